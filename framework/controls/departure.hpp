@@ -1,0 +1,12 @@
+#pragma once
+
+#include "peerlab/control.hpp"
+
+namespace peerlab::detail {
+
+inline void declare_departure(Params& params, Departure& departure) {
+  params.choice("departure", departure, {{"crash", Departure::crash}, {"leave", Departure::leave}},
+                "Nodes go without a word, or tell their neighbours first");
+}
+
+}  // namespace peerlab::detail

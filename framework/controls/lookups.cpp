@@ -1,0 +1,116 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "peerlab/control.hpp"
+#include "peerlab/popularity.hpp"
+
+namespace peerlab {
+namespace {
+
+class Lookups : public Control {
+  enum class Keys : std::uint8_t { uniform, nodes, zipf };
+  struct Request {
+    Key source = 0;
+    Key key = 0;
+    void declare(Params& p) {
+      p.add("source", source, "Identifier of the node that asks").required();
+      p.add("key", key, "The key").required();
+    }
+  };
+
+ public:
+  void declare(Params& p) override {
+    p.add("protocols", overlays_, "Overlays that get every query (default: all)");
+    p.add("count", count_, "Queries a firing, each from a random node").at_most(1e8);
+    p.choice("keys", keys_,
+             {{"uniform", Keys::uniform}, {"nodes", Keys::nodes}, {"zipf", Keys::zipf}},
+             "Any key; the identifier of a node that is up; or one of `items` keys, by popularity");
+    popularity_.declare(p);
+    p.add("requests", requests_, "These queries, instead of random ones");
+  }
+
+  void prepare(Setup& setup) override {
+    if (overlays_.empty()) {
+      for (Protocol* protocol : setup.protocols()) {
+        if (protocol->is_overlay()) overlays_.emplace_back(*protocol);
+      }
+    }
+    if (overlays_.empty()) setup.fail("", "no protocol of the scenario answers lookups");
+    for (auto overlay = overlays_.begin(); overlay != overlays_.end(); ++overlay) {
+      const auto is_same = [&](Uses<Overlay> other) { return &*other == &**overlay; };
+      if (std::any_of(overlays_.begin(), overlay, is_same)) {
+        setup.fail("protocols", fmt::format("'{}' is listed twice", (*overlay)->name()));
+      }
+    }
+    for (const char* name : {"items", "exponent"}) {
+      if (setup.given(name) && keys_ != Keys::zipf) setup.fail(name, R"(needs "keys": "zipf")");
+    }
+    if (keys_ == Keys::zipf) popularity_.prepare();
+    is_listed_ = setup.given("requests");
+    if (is_listed_) check_requests(setup);
+  }
+
+  void run(Simulation& simulation) override {
+    const Network& network = simulation.network();
+    if (is_listed_) return run_requests(simulation);
+    if (network.size() == 0) {
+      return simulation.warn("some lookups were not made, because no node was up");
+    }
+    Random& random = simulation.random();
+    for (std::uint64_t i = 0; i < count_; ++i) {
+      const NodeId source = random.pick(network.nodes());
+      ask(source, draw_key(network, random));
+    }
+  }
+
+ private:
+  void check_requests(const Setup& setup) const {
+    for (const char* name : {"count", "keys"}) {
+      if (setup.given(name)) setup.fail(name, "cannot be combined with `requests`");
+    }
+    std::vector<Key> ids(setup.listed_ids().begin(), setup.listed_ids().end());
+    std::ranges::sort(ids);
+    for (const auto [source, key] : requests_) {
+      if (std::max(source, key) > setup.keys().max()) {
+        setup.fail("requests", fmt::format("{} does not fit in {} bits", std::max(source, key),
+                                           setup.keys().bits()));
+      }
+      if (!ids.empty() && !std::ranges::binary_search(ids, source)) {
+        setup.fail("requests", fmt::format("the source {} is not in network.ids", source));
+      }
+    }
+  }
+
+  void run_requests(const Simulation& simulation) const {
+    for (const auto [source, key] : requests_) {
+      const Peer node = simulation.network().successor(source);
+      if (node && node.id == source) {
+        ask(node.node, key);
+      } else {
+        simulation.warn(fmt::format("a lookup was not made, because no node {} was up", source));
+      }
+    }
+  }
+
+  Key draw_key(const Network& network, Random& random) const {
+    if (keys_ == Keys::nodes) return network.id(random.pick(network.nodes()));
+    if (keys_ == Keys::zipf) return key_of_item(popularity_.draw(random), network.keys());
+    return network.keys().from_hash(random.bits());
+  }
+
+  void ask(NodeId source, Key key) const {
+    for (const Uses<Overlay> overlay : overlays_) overlay->start_lookup(source, key);
+  }
+
+  std::vector<Uses<Overlay>> overlays_;
+  std::uint64_t count_ = 1;
+  Keys keys_ = Keys::uniform;
+  Popularity popularity_;
+  std::vector<Request> requests_;
+  bool is_listed_ = false;
+};
+PEERLAB_CONTROL(Lookups, "lookups", "Sends the same queries to every overlay");
+
+}  // namespace
+}  // namespace peerlab

@@ -1,0 +1,45 @@
+#include "controls/departure.hpp"
+
+namespace peerlab {
+namespace {
+
+class RandomChurn : public Control {
+ public:
+  void declare(Params& p) override {
+    p.add("min", min_, "No node leaves a network of this size");
+    p.add("max", max_, "No node joins a network of this size (default: no limit)");
+    p.add("count", count_, "Joins or leaves a firing").at_most(1e8);
+    p.add("join_probability", join_probability_, "Chance that each is a join").range(0, 1);
+    detail::declare_departure(p, departure_);
+  }
+
+  void prepare(Setup& setup) override {
+    if (max_ && *max_ < min_) setup.fail("max", "must not be below `min`");
+    if (!schedule.every && schedule.at.empty()) {
+      setup.warn("", "without `every` this fires only once");
+    }
+  }
+
+  void run(Simulation& simulation) override {
+    for (std::uint64_t i = 0; i < count_; ++i) {
+      const std::span<const NodeId> up = simulation.network().machines();
+      if (simulation.random().chance(join_probability_)) {
+        if (!max_ || up.size() < *max_) simulation.add_node();
+      } else if (up.size() > min_) {
+        simulation.remove_node(simulation.random().pick(up), departure_);
+      }
+    }
+  }
+
+ private:
+  std::uint32_t min_ = 1;
+  std::optional<std::uint32_t> max_;
+  std::uint64_t count_ = 1;
+  double join_probability_ = 0.5;
+  Departure departure_ = Departure::crash;
+};
+PEERLAB_CONTROL(RandomChurn, "random_churn",
+                "Random joins and leaves, between a least and a greatest size");
+
+}  // namespace
+}  // namespace peerlab

@@ -1,0 +1,39 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "peerlab/text.hpp"
+
+namespace peerlab {
+namespace {
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string unknown_name(std::string_view what, std::string_view name,
+                         std::span<const std::string> valid) {
+  std::string message = fmt::format("unknown {} '{}'", what, name);
+  if (valid.empty()) return message + "; there are none";
+  const auto distance = [name](const std::string& other) { return edit_distance(name, other); };
+  const std::string& nearest = *std::ranges::min_element(valid, {}, distance);
+  const bool is_close = distance(nearest) <= (std::max(name.size(), nearest.size()) + 1) / 2;
+  message += is_close ? fmt::format("; did you mean '{}'?", nearest) : ".";
+  return fmt::format("{} Valid: {}", message, fmt::join(valid, ", "));
+}
+
+}  // namespace peerlab

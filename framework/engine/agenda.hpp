@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <queue>
+#include <vector>
+
+#include "scenario/assembly.hpp"
+
+namespace peerlab::detail {
+
+/// When the controls and observers of a run fire: by time, then controls before observers, then in
+/// file order.
+class Agenda {
+ public:
+  struct Firing {
+    Time time{};
+    /// A position among the controls, or their count plus one among the observers.
+    std::size_t rank = 0;
+    std::uint64_t order = 0;
+    /// For `on_wake`.
+    std::optional<std::uint64_t> token{};
+    bool repeats = false;
+    /// Moves with the end, when a control stops the run.
+    bool is_at_end = false;
+  };
+
+  Agenda(const Assembly& assembly, std::uint64_t seed);
+
+  Time next_time() const { return firings_.empty() ? Time::max() : firings_.top().time; }
+  /// Takes the next firing, and queues the one that follows from it.
+  Firing pop();
+  void wake(std::size_t control, Time time, std::uint64_t token);
+  void end_at(Time now);
+
+ private:
+  struct Repeat {
+    Time every{};
+    /// No firing is later.
+    Time last{};
+    std::optional<Random> poisson{};
+  };
+  struct Later {
+    bool operator()(const Firing& a, const Firing& b) const;
+  };
+
+  void add_control(const ControlEntry& entry, std::uint64_t seed);
+  void add_observer(const Observer& observer);
+  void add(Firing firing);
+  void add_once(Time time);
+  void repeat(std::size_t rank, Time time);
+
+  Time end_;
+  std::vector<Repeat> repeats_;
+  std::priority_queue<Firing, std::vector<Firing>, Later> firings_;
+  std::uint64_t count_ = 0;
+};
+
+}  // namespace peerlab::detail

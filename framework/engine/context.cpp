@@ -1,0 +1,54 @@
+#include "peerlab/context.hpp"
+
+namespace peerlab {
+namespace {
+
+void require_source(const Lookup& lookup, NodeId self) {
+  if (lookup.source != self) {
+    throw std::logic_error("only a lookup's source can finish or fail it: send it the answer");
+  }
+}
+
+}  // namespace
+
+NodeId NodeBase::any_contact(std::optional<RegionId> in_region) const {
+  const Network& network = *host_.network;
+  const std::span<const NodeId> nodes = in_region ? network.nodes_in(*in_region) : network.nodes();
+  if (nodes.empty() || (nodes.size() == 1 && nodes[0] == self_)) return {};
+  while (true) {
+    if (const NodeId contact = random_.pick(nodes); contact != self_) return contact;
+  }
+}
+
+void NodeBase::claim(Lookup& lookup, Peer owner) const {
+  lookup.owner = owner;
+  if (!lookup.is_tracked()) return;
+  lookup.is_right = host_.network->is_up(owner.node) && host_.is_owner(owner, lookup.key);
+  const bool is_remote = lookup.is_right && owner.node != lookup.source;
+  lookup.owner_round_trip = is_remote ? host_.latency(lookup.source, owner.node) +
+                                            host_.latency(owner.node, lookup.source)
+                                      : Time{};
+}
+
+void NodeBase::finish(Lookup lookup) const {
+  require_source(lookup, self_);
+  host_.finish_lookup(shard_, std::move(lookup), purpose_);
+}
+
+void NodeBase::fail(Lookup lookup, std::string_view cause) const {
+  require_source(lookup, self_);
+  host_.fail_lookup(shard_, std::move(lookup), cause, purpose_);
+}
+
+void NodeBase::fail_to_nobody() {
+  throw std::invalid_argument("a message was sent to a NodeId that names nobody");
+}
+
+void NodeBase::require_delay(Time delay, Time least) {
+  if (delay < least) {
+    throw std::invalid_argument("a delay of " + to_string(delay) + " must be at least " +
+                                to_string(least));
+  }
+}
+
+}  // namespace peerlab

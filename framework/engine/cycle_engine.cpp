@@ -1,0 +1,87 @@
+#include "engine/cycle_engine.hpp"
+
+#include <algorithm>
+
+namespace peerlab::detail {
+namespace {
+
+/// The protocol's first turn at or after `time`.
+Time next_turn(const HostBase& host, Time time) {
+  if (!host.abilities.has_cycle) return Time::max();
+  const CyclePlan& plan = host.cycle;
+  const Time late = std::max(time - plan.from, Time{});
+  const Time turn = plan.from + (late + plan.every - 1us) / plan.every * plan.every;
+  return turn < plan.until ? turn : Time::max();
+}
+
+}  // namespace
+
+CycleEngine::CycleEngine(World& world, EngineSpec::Order order)
+    : world_(world), order_(order), random_(world.seed, "engine") {}
+
+void CycleEngine::run(Time from, Time until) {
+  Shard& shard = *world_.shards[0];
+  shard.in_turn = true;
+  while (true) {
+    Time turn = Time::max();
+    for (const HostBase* host : world_.hosts) turn = std::min(turn, next_turn(*host, from));
+    if (turn >= until) break;
+    from = turn + 1us;
+    run_shard(world_, shard, from);
+    sweep(turn);
+  }
+  run_shard(world_, shard, until);
+  shard.in_turn = false;
+}
+
+void CycleEngine::order_nodes(Time now) {
+  const std::span<const NodeId> all = world_.network->nodes();
+  nodes_.assign(all.begin(), all.end());
+  // A stream for each instant, so that another protocol's cycles do not shift this one's.
+  Random random = random_.fork(static_cast<std::uint64_t>(now.count()));
+  if (order_ == EngineSpec::Order::shuffled) random.shuffle(nodes_);
+  if (order_ == EngineSpec::Order::random) {
+    for (NodeId& node : nodes_) node = random.pick(all);
+  }
+}
+
+void CycleEngine::sweep(Time now) {
+  Shard& shard = *world_.shards[0];
+  shard.now = now;
+  order_nodes(now);
+  std::vector<HostBase*> due;
+  std::vector<const HostBase*> touched;
+  for (HostBase* host : world_.hosts) {
+    if (next_turn(*host, now) != now) continue;
+    due.push_back(host);
+    touched.push_back(host);
+    touched.insert(touched.end(), host->used.begin(), host->used.end());
+  }
+  std::ranges::sort(touched);
+  touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+
+  static constexpr std::size_t batch_size = 8;
+  const auto batch = [this](std::size_t first) {
+    first = std::min(first, nodes_.size());
+    return std::span(nodes_).subspan(first, std::min(batch_size, nodes_.size() - first));
+  };
+  // As in PeerSim, a node runs all its protocols before the next node runs any.
+  const std::size_t step = due.size() == 1 ? batch_size : 1;
+  for (std::size_t first = 0; first < nodes_.size(); first += step) {
+    if (first % batch_size == 0) {
+      for (const HostBase* host : touched) {
+        host->prefetch(batch(first + 3 * batch_size), false);
+        host->prefetch(batch(first + batch_size), true);
+      }
+    }
+    for (HostBase* host : due) {
+      try {
+        host->run_turns(shard, step == 1 ? batch(first).first(1) : batch(first));
+      } catch (...) {
+        fail_in_protocol(*host, shard);
+      }
+    }
+  }
+}
+
+}  // namespace peerlab::detail

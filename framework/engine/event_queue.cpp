@@ -1,0 +1,186 @@
+#include "peerlab/detail/event_queue.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <map>
+#include <span>
+
+namespace peerlab::detail {
+namespace {
+
+constexpr auto in_order = [](const Event& a, const Event& b) { return a.precedes(b); };
+
+constexpr auto comes_later = [](const auto& a, const auto& b) {
+  return b.event.precedes(a.event) || (!a.event.precedes(b.event) && a.order > b.order);
+};
+
+/// Stable, and linear on events that are nearly in order.
+void insertion_sort(std::span<Event> events) {
+  for (std::size_t i = 1; i < events.size(); ++i) {
+    if (!events[i].precedes(events[i - 1])) continue;
+    const Event moving = events[i];
+    std::size_t place = i;
+    for (; place > 0 && moving.precedes(events[place - 1]); --place) {
+      events[place] = events[place - 1];
+    }
+    events[place] = moving;
+  }
+}
+
+}  // namespace
+
+struct EventQueue::FarBlocks : std::map<std::uint64_t, Bucket> {};
+
+EventQueue::EventQueue() : wheel_(wheel_size), far_(std::make_unique<FarBlocks>()) {}
+EventQueue::~EventQueue() = default;
+
+template <class Visit>
+void EventQueue::visit_chunks(const Bucket& bucket, Visit visit) {
+  for (const Chunk* chunk = bucket.first; chunk != nullptr; chunk = chunk->next) {
+    const Event* first = chunk->events.data();
+    visit(std::span(first, chunk == bucket.last ? bucket.write : first + chunk_size));
+  }
+}
+
+void EventQueue::grow(Bucket& bucket) {
+  Chunk* chunk = spare_ != nullptr ? std::exchange(spare_, spare_->next) : chunks_.make<Chunk>();
+  chunk->next = nullptr;
+  (bucket.last != nullptr ? bucket.last->next : bucket.first) = chunk;
+  bucket.last = chunk;
+  bucket.write = chunk->events.data();
+  bucket.write_end = bucket.write + chunk_size;
+}
+
+void EventQueue::release(Bucket& bucket) {
+  bucket.last->next = std::exchange(spare_, bucket.first);
+  bucket = {};
+}
+
+void EventQueue::push_elsewhere(const Event& event) {
+  const std::uint64_t bucket = event.ticks() >> bucket_bits;
+  if (bucket >= wheel_end_) {
+    append((*far_)[bucket >> block_bits], event);
+  } else {
+    late_.push_back({event, late_count_++});
+    std::push_heap(late_.begin(), late_.end(), comes_later);
+  }
+}
+
+const Event* EventQueue::peek_slowly(Time limit) {
+  if (cursor_ == end_ && late_.empty() && !open_next(limit)) return nullptr;
+  // On a tie the bucket's event was pushed first.
+  const bool is_late = !late_.empty() && (cursor_ == end_ || late_[0].event.precedes(*cursor_));
+  const Event* next = is_late ? &late_[0].event : cursor_;
+  return next->time() < limit ? next : nullptr;
+}
+
+void EventQueue::pop_late() {
+  std::pop_heap(late_.begin(), late_.end(), comes_later);
+  late_.pop_back();
+}
+
+std::uint64_t EventQueue::next_occupied() const {
+  for (std::uint64_t bucket = next_bucket_; bucket < wheel_end_; bucket = (bucket | 63) + 1) {
+    const std::uint64_t bits = occupied_[bucket % wheel_size / 64] >> (bucket % 64);
+    if (bits != 0) return bucket + static_cast<unsigned>(std::countr_zero(bits));
+  }
+  return wheel_end_;
+}
+
+bool EventQueue::open_next(Time limit) {
+  while (true) {
+    std::uint64_t bucket = next_occupied();
+    const bool is_in_wheel = bucket < wheel_end_;
+    if (!is_in_wheel) {
+      if (far_->empty()) return false;
+      bucket = far_->begin()->first << block_bits;
+    }
+    // Opening early would send all that is pushed before this bucket through the heap.
+    if (static_cast<Time::rep>(bucket << bucket_bits) >= limit.count()) return false;
+    turn_wheel_to(bucket);
+    if (!is_in_wheel) continue;
+    const std::size_t place = bucket % wheel_size;
+    occupied_[place / 64] &= ~(std::uint64_t{1} << (place % 64));
+    open(wheel_[place]);
+    next_bucket_ = bucket + 1;
+    return true;
+  }
+}
+
+void EventQueue::turn_wheel_to(std::uint64_t bucket) {
+  next_bucket_ = bucket;
+  const std::uint64_t end_block = (bucket >> block_bits) + 2;
+  if (std::exchange(wheel_end_, end_block << block_bits) == end_block << block_bits) return;
+  while (!far_->empty() && far_->begin()->first < end_block) {
+    Bucket& block = far_->begin()->second;
+    visit_chunks(block, [this](std::span<const Event> events) {
+      for (const Event& event : events) append_to_wheel(event.ticks() >> bucket_bits, event);
+    });
+    release(block);
+    far_->erase(far_->begin());
+  }
+}
+
+void EventQueue::open(Bucket& bucket) {
+  std::size_t size = 0;
+  visit_chunks(bucket, [&](std::span<const Event> events) { size += events.size(); });
+  if (open_.size() < size) open_.resize(size);
+  const std::span<Event> sorted(open_.data(), size);
+
+  if (bucket.first == bucket.last) {
+    std::copy_n(bucket.first->events.begin(), size, sorted.begin());
+  } else {
+    // A counting sort by microsecond leaves only ties out of order.
+    constexpr std::size_t instants = std::size_t{1} << bucket_bits;
+    std::array<std::uint32_t, instants> starts{};
+    visit_chunks(bucket, [&](std::span<const Event> events) {
+      for (const Event& event : events) ++starts[event.ticks() % instants];
+    });
+    std::uint32_t total = 0;
+    std::uint32_t most_ties = 0;
+    for (std::uint32_t& start : starts) {
+      most_ties = std::max(most_ties, start);
+      total += std::exchange(start, total);
+    }
+    visit_chunks(bucket, [&](std::span<const Event> events) {
+      for (const Event& event : events) sorted[starts[event.ticks() % instants]++] = event;
+    });
+    if (most_ties > chunk_size) {
+      std::uint32_t begin = 0;
+      for (const std::uint32_t end : starts) {
+        if (end - begin > chunk_size)
+          std::stable_sort(&sorted[begin], sorted.data() + end, in_order);
+        begin = end;
+      }
+    }
+  }
+  insertion_sort(sorted);
+  release(bucket);
+  cursor_ = sorted.data();
+  end_ = cursor_ + size;
+}
+
+Time EventQueue::earliest() const {
+  if (cursor_ != end_ || !late_.empty()) {
+    return std::min(cursor_ != end_ ? cursor_->time() : Time::max(),
+                    late_.empty() ? Time::max() : late_[0].event.time());
+  }
+  std::uint64_t bucket = next_occupied();
+  if (bucket == wheel_end_) {
+    if (far_->empty()) return max_time;
+    bucket = far_->begin()->first << block_bits;
+  }
+  return Time{static_cast<Time::rep>(bucket << bucket_bits)};
+}
+
+void EventQueue::for_each(const std::function<void(const Event&)>& visit) const {
+  const auto visit_all = [&](std::span<const Event> events) {
+    for (const Event& event : events) visit(event);
+  };
+  visit_all({cursor_, end_});
+  for (const Late& late : late_) visit(late.event);
+  for (const Bucket& bucket : wheel_) visit_chunks(bucket, visit_all);
+  for (const auto& [block, bucket] : *far_) visit_chunks(bucket, visit_all);
+}
+
+}  // namespace peerlab::detail

@@ -1,0 +1,134 @@
+// The settings that the framework adds to a protocol, and its traffic counts.
+#include "peerlab/detail/host_base.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace peerlab::detail {
+namespace {
+
+/// Enough that a live peer is taken for dead at most once in 100,000 requests, up to 20 resends.
+std::uint32_t resends_for(double loss) {
+  const double failure = 1 - (1 - loss) * (1 - loss);
+  std::uint32_t resends = 0;
+  double all_fail = failure;
+  for (; all_fail > 1e-5 && resends < 20; all_fail *= failure) ++resends;
+  return resends;
+}
+
+}  // namespace
+
+void HostBase::declare(Params& params) {
+  declare_config(params);
+  if (abilities.has_cycle) {
+    params.add("every", schedule_.every, "Time between a node's turns (default: engine.period)")
+        .above(0);
+    params.add("from", schedule_.from, "When the turns begin (default: 0)");
+    params.add("until", schedule_.until, "No turn is taken at or after this (default: the end)");
+    params.choice("phase", cycle.random_phase, {{"random", true}, {"zero", false}},
+                  "Event engine: where in the period a node takes its turn");
+    params.add("jitter", cycle.jitter, "Event engine: each turn is late by up to this");
+  }
+  if (abilities.has_requests) {
+    params
+        .add("timeout", timeout_setting_,
+             "How long a request waits (default: 1.25 of the transport's worst round trip, and "
+             "at least 1 ms)")
+        .above(0);
+    params
+        .add("resends", resends_setting_,
+             "Times that an unanswered request is sent again (default: 0 without loss, else "
+             "enough that a live peer is missed once in 100,000)")
+        .at_most(1000);
+  }
+  if (abilities.is_overlay) {
+    params
+        .add("lookup_timeout", lookup_timeout_,
+             "How long a source waits for one attempt (default: a request's time-out, with its "
+             "resends, for each hop allowed)")
+        .above(0);
+    params.add("retries", lookup_retries_, "Further attempts at a lookup that fails").at_most(100);
+  }
+}
+
+void HostBase::prepare(Setup& setup) {
+  const LatencyBounds bounds = channel->bounds();
+  least_latency = bounds.least;
+  if (!timeout_setting_) timeout_setting_ = std::clamp<Time>(bounds.worst * 5 / 2, 1ms, max_time);
+  timeout = *timeout_setting_;
+  if (timeout < 2 * bounds.least) {
+    setup.warn("timeout", fmt::format("no request can be answered in time: a round trip takes at "
+                                      "least {}",
+                                      to_string(2 * bounds.least)));
+  }
+  if (!resends_setting_) resends_setting_ = resends_for(channel->loss());
+  resends = *resends_setting_;
+  prepare_config(setup);
+  if (!lookup_timeout_) {
+    lookup_timeout_ = from_ms(to_ms(timeout) * (resends + 1.0) * (hop_limit() + 1.0));
+  }
+  if (abilities.has_cycle) prepare_cycle(setup);
+}
+
+void HostBase::prepare_cycle(Setup& setup) {
+  if (!schedule_.every) schedule_.every = Moment{setup.period()};
+  cycle.every = schedule_.every->time;
+  cycle.from = schedule_.first();
+  cycle.until = schedule_.last(setup.end());
+  if (cycle.jitter > cycle.every) setup.fail("jitter", "must not exceed `every`");
+  if (cycle.from >= cycle.until && (schedule_.from || schedule_.until)) {
+    setup.warn("from", "this protocol never takes a turn: `from` is not before `until` or the end");
+  }
+}
+
+void HostBase::attach(World& run_world) {
+  world = &run_world;
+  network = run_world.network;
+  stream = Random(run_world.seed, "protocols." + label);
+  is_watched = counts_received || run_world.trace != nullptr;
+}
+
+void HostBase::start_cycle(Shard& shard, NodeId node, Random& random) const {
+  if (world->on_cycle_engine) return;
+  Time due = cycle.from + (cycle.random_phase ? random.between({}, cycle.every - 1us) : Time{});
+  if (due < shard.now) due += (shard.now - due + cycle.every - 1us) / cycle.every * cycle.every;
+  queue_cycle(shard, node, due, random);
+}
+
+std::vector<TrafficCount> HostBase::traffic() const {
+  std::vector<TrafficCount> counts;
+  for (const Purpose purpose : {Purpose::upkeep, Purpose::lookup, Purpose::storage}) {
+    for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
+      for (const bool is_reply : {false, true}) {
+        TrafficCount count{kinds_[kind] + (is_reply ? "_reply" : ""), purpose};
+        for (const auto& shard : world->shards) {
+          const Tally& tally =
+              shard->tallies[index * tallies_per_protocol + tally_index(kind, is_reply, purpose)];
+          count.messages += tally.messages;
+          count.bytes += tally.bytes;
+        }
+        if (count.messages > 0) counts.push_back(std::move(count));
+      }
+    }
+  }
+  return counts;
+}
+
+std::uint64_t HostBase::received(NodeId node) const {
+  return node.index() < received_by_slot.size() ? received_by_slot[node.index()] : 0;
+}
+
+void HostBase::watch(const Event& event) {
+  if (counts_received && event.action() <= Action::reply) ++received_by_slot[event.to.index()];
+  if (world->trace) world->trace(*this, event);
+}
+
+void HostBase::fail_standstill() {
+  throw std::runtime_error(
+      "it keeps sending, or setting timers, without time advancing: millions of events fall on "
+      "this one instant");
+}
+
+}  // namespace peerlab::detail

@@ -1,0 +1,291 @@
+#include "engine/kernel.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <stdexcept>
+
+#include "engine/cycle_engine.hpp"
+#include "engine/event_engine.hpp"
+#include "peerlab/error.hpp"
+
+namespace peerlab::detail {
+namespace {
+
+TraceEvent describe(const HostBase& host, const Event& event) {
+  constexpr std::array actions{"message", "request", "reply", "timeout",
+                               "timer",   "timer",   "cycle", "lookup"};
+  constexpr std::array lookup_steps{"start", "deadline", "found", "change"};
+  TraceEvent trace{event.time(),
+                   host.name(),
+                   event.to,
+                   event.from,
+                   actions.at(static_cast<std::size_t>(event.action())),
+                   {}};
+  if (event.action() < Action::cycle) trace.kind = host.kind_name(event.kind());
+  if (event.action() == Action::lookup) trace.kind = lookup_steps.at(event.kind());
+  return trace;
+}
+
+template <class T>
+void move_all(std::vector<T>& from, std::vector<T>& to) {
+  if (to.empty()) return to.swap(from);
+  std::ranges::move(from, std::back_inserter(to));
+  from.clear();
+}
+
+}  // namespace
+
+Kernel::Kernel(const Scenario& scenario, std::uint64_t seed, RunOptions options)
+    : options_(std::move(options)),
+      assembly_(assemble(scenario, false)),
+      membership_(assembly_->network, seed),
+      regions_(assembly_->network, Random(seed, "network.regions")),
+      agenda_(*assembly_, seed),
+      outside_stream_(seed, "outside") {
+  world_.seed = seed;
+  for (const ControlEntry& entry : assembly_->controls) {
+    control_streams_.emplace_back(seed, entry.name);
+  }
+  for (const ObserverEntry& entry : assembly_->observers) {
+    recorders_.emplace_back(entry, assembly_->engine, seed);
+    world_.keeps_paths = world_.keeps_paths || entry.observer->needs_paths();
+  }
+  build_world();
+}
+
+Kernel::~Kernel() {
+  for (const auto& shard : world_.shards) {
+    const auto discard = [&](const Event& event) {
+      if (event.to) world_.hosts[event.protocol()]->discard(*shard, event);
+    };
+    shard->queue.for_each(discard);
+    std::ranges::for_each(shard->turn, discard);
+    for (const auto& [node, events] : shard->parked) std::ranges::for_each(events, discard);
+    for (const auto& outbox : shard->outboxes) std::ranges::for_each(outbox, discard);
+  }
+}
+
+void Kernel::build_world() {
+  world_.network = &network();
+  world_.end = assembly_->engine.until.time;
+  world_.on_cycle_engine = assembly_->engine.is_cycle;
+  if (options_.trace) {
+    world_.trace = [this](const HostBase& host, const Event& event) {
+      options_.trace(*this, describe(host, event));
+    };
+  }
+  for (const ProtocolEntry& entry : assembly_->protocols) {
+    world_.hosts.push_back(entry.host.get());
+    entry.host->attach(world_);
+  }
+  world_.shards.push_back(std::make_unique<Shard>());
+  world_.shards[0]->tallies.resize(world_.hosts.size() * tallies_per_protocol);
+  if (world_.on_cycle_engine) {
+    driver_ = std::make_unique<CycleEngine>(world_, assembly_->engine.order);
+  } else {
+    driver_ = std::make_unique<EventEngine>(world_);
+  }
+}
+
+void Kernel::start() {
+  for (std::size_t i = 0; i < assembly_->channels.size(); ++i) {
+    assembly_->channels[i]->start(Random(seed(), assembly_->channel_names[i]));
+  }
+  for (HostBase* host : world_.hosts) host->reserve(assembly_->network.nodes());
+  if (!assembly_->supplied_nodes) {
+    for (std::size_t i = 0; i < assembly_->network.machines(); ++i) add_node(std::nullopt);
+  }
+  const std::size_t controls = assembly_->controls.size();
+  for (std::size_t i = 0; i < controls; ++i) {
+    call_control(i, [this](Control& control) { control.populate(*this); });
+  }
+  for (std::size_t i = 0; i < controls && assembly_->controls[i].is_init; ++i) {
+    call_control(i, [this](Control& control) { control.run(*this); });
+  }
+  for (HostBase* host : world_.hosts) {
+    try {
+      world_.shards[0]->current = {};
+      host->set_up();
+    } catch (...) {
+      fail_in_protocol(*host, *world_.shards[0]);
+    }
+  }
+  // By slot, because a node that an initialiser took down must start too.
+  for (std::size_t slot = 0; slot < network().slots(); ++slot) {
+    if (const NodeId node = membership_.occupant(slot)) start_node(node);
+  }
+  world_.is_under_way = true;
+  membership_.start_counting();
+  mark_progress();
+}
+
+void Kernel::advance_to(Time time) {
+  while (now_ < std::min(time, end())) {
+    fire_due();
+    if (now_ >= end()) return;
+    const Time next = std::min({time, end(), agenda_.next_time(), next_mark_});
+    set_limits();
+    driver_->run(now_, next);
+    now_ = next;
+    for (const auto& shard : world_.shards) shard->now = next;
+    hand_out_records();
+    if (now_ >= next_mark_) mark_progress();
+  }
+}
+
+RunResult Kernel::finish() {
+  advance_to(end());
+  fire_due();
+  for (Recorder& recorder : recorders_) recorder.move_into(result_);
+  result_.fingerprint = mix(fingerprint() + hash_of_values());
+  for (const auto& shard : world_.shards) result_.events += shard->events;
+  result_.ended = now_;
+  return std::move(result_);
+}
+
+void Kernel::fire_due() {
+  const std::size_t controls = assembly_->controls.size();
+  while (agenda_.next_time() <= now_) {
+    const Agenda::Firing firing = agenda_.pop();
+    if (firing.rank >= controls) {
+      hand_out_records();
+      Recorder& recorder = recorders_[firing.rank - controls];
+      call_observer(recorder, [&] { recorder.report(*this); });
+    } else if (firing.token) {
+      call_control(firing.rank, [this, token = *firing.token](Control& control) {
+        control.on_wake(*this, token);
+      });
+    } else {
+      call_control(firing.rank, [this](Control& control) { control.run(*this); });
+    }
+  }
+  hand_out_records();
+}
+
+void Kernel::hand_out_records() {
+  for (const auto& shard : world_.shards) {
+    move_all(shard->results, ended_lookups_);
+    move_all(shard->notes, notes_);
+  }
+  if (ended_lookups_.empty() && notes_.empty()) return;
+  std::ranges::sort(ended_lookups_, {},
+                    [](const LookupResult& result) { return std::pair(result.ended, result.tag); });
+  std::ranges::stable_sort(notes_, {},
+                           [](const Note& note) { return std::pair(note.time, note.node); });
+  for (Recorder& recorder : recorders_) {
+    call_observer(recorder, [&] {
+      // Merged by time, so that the order does not depend on when they are handed out.
+      auto note = notes_.begin();
+      for (const LookupResult& result : ended_lookups_) {
+        for (; note != notes_.end() && note->time < result.ended; ++note) recorder.on_note(*note);
+        recorder.on_lookup(result);
+      }
+      for (; note != notes_.end(); ++note) recorder.on_note(*note);
+    });
+  }
+  ended_lookups_.clear();
+  notes_.clear();
+}
+
+void Kernel::mark_progress() {
+  const std::size_t marks = options_.progress ? 1024 : RunResult::checkpoint_count;
+  const auto time_of = [&](std::size_t mark) {
+    return assembly_->engine.until.time * static_cast<Time::rep>(mark) /
+           static_cast<Time::rep>(marks);
+  };
+  while (marks_passed_ < marks && time_of(marks_passed_ + 1) <= now_) {
+    if (++marks_passed_ % (marks / RunResult::checkpoint_count) == 0) {
+      result_.checkpoints.push_back(mix(fingerprint()));
+    }
+  }
+  next_mark_ = time_of(marks_passed_ + 1);
+  if (options_.progress && marks_passed_ > 0) {
+    options_.progress(static_cast<double>(marks_passed_) / static_cast<double>(marks));
+  }
+}
+
+void Kernel::set_limits() {
+  // Far above a flood over every link, or a long route for every open lookup.
+  world_.turn_limit = 5'000'000 + 50 * network().slots();
+  world_.standstill_limit = world_.turn_limit + 50 * network().slots();
+  for (const HostBase* host : world_.hosts) {
+    world_.standstill_limit += 1000 * host->pending_lookups();
+  }
+}
+
+std::uint64_t Kernel::fingerprint() const {
+  std::uint64_t sum = seed();
+  for (const auto& shard : world_.shards) sum += shard->fingerprint;
+  return sum;
+}
+
+/// Events say who spoke to whom and when, but not what was said; the final values stand for that.
+std::uint64_t Kernel::hash_of_values() const {
+  std::uint64_t hash = 0;
+  std::array<double, 1024> values{};
+  for (const HostBase* host : world_.hosts) {
+    const std::vector<std::string> names = host->numbers();
+    if (names.empty() || names[0] != "value") continue;
+    for (std::span<const NodeId> rest = network().nodes(); !rest.empty();) {
+      const std::size_t count = std::min(rest.size(), values.size());
+      host->read_numbers(0, rest.first(count), values);
+      for (const double value : std::span(values).first(count)) {
+        hash = mix(hash + (std::isnan(value) ? 1 : std::bit_cast<std::uint64_t>(value)));
+      }
+      rest = rest.subspan(count);
+    }
+  }
+  return hash;
+}
+
+void Kernel::call_control(std::size_t index, const std::function<void(Control&)>& call) {
+  const ControlEntry& entry = assembly_->controls[index];
+  // Calls nest: a control that adds a node sets off every control's `on_join`.
+  const auto outer_control = std::exchange(current_control_, index);
+  Random* outer_random = std::exchange(random_, &control_streams_[index]);
+  try {
+    call(*entry.control);
+  } catch (const RunError&) {
+    throw;
+  } catch (...) {
+    throw RunError(
+        fmt::format("{} failed at time {}: {}", entry.name, to_string(now_), current_cause()));
+  }
+  current_control_ = outer_control;
+  random_ = outer_random;
+}
+
+template <class Call>
+void Kernel::call_observer(Recorder& recorder, Call call) {
+  random_ = &recorder.random();
+  try {
+    call();
+  } catch (...) {
+    throw RunError(fmt::format("observers.{} failed at time {}: {}", recorder.name(),
+                               to_string(now_), current_cause()));
+  }
+  random_ = &outside_stream_;
+}
+
+void Kernel::warn(std::string_view message) const {
+  if (std::ranges::find(result_.warnings, message) == result_.warnings.end()) {
+    result_.warnings.emplace_back(message);
+  }
+}
+
+void Kernel::wake_at(Time time, std::uint64_t token) {
+  if (!current_control_) throw std::logic_error("only a control can ask to be woken");
+  if (time < now_) throw std::invalid_argument("wake_at was given a time in the past");
+  agenda_.wake(*current_control_, time, token);
+}
+
+void Kernel::stop() {
+  world_.end = now_;
+  agenda_.end_at(now_);
+}
+
+}  // namespace peerlab::detail

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/agenda.hpp"
+#include "engine/membership.hpp"
+#include "engine/node_driver.hpp"
+#include "engine/recorder.hpp"
+#include "peerlab/run.hpp"
+#include "scenario/assembly.hpp"
+
+namespace peerlab::detail {
+
+/// One run: it takes turns between the controls and observers, which see everything, and the
+/// nodes. kernel.cpp holds that loop; kernel_nodes.cpp the comings and goings of nodes.
+class Kernel final : public Simulation {
+ public:
+  Kernel(const Scenario& scenario, std::uint64_t seed, RunOptions options);
+  Kernel(const Kernel&) = delete;
+  Kernel& operator=(const Kernel&) = delete;
+  ~Kernel() override;
+
+  /// Apart from the constructor, so that the destructor frees the events of a failed start.
+  void start();
+  void advance_to(Time time);
+  RunResult finish();
+
+  Time now() const override { return now_; }
+  Time end() const override { return world_.end; }
+  std::uint64_t seed() const override { return world_.seed; }
+  bool on_cycle_engine() const override { return world_.on_cycle_engine; }
+  const Network& network() const override { return membership_.network(); }
+  std::span<Protocol* const> protocols() const override { return assembly_->protocol_views; }
+  Random& random() const override { return *random_; }
+  std::size_t threads() const override { return options_.threads; }
+  void warn(std::string_view message) const override;
+
+  NodeId add_node(std::optional<std::uint32_t> serial) override;
+  void remove_node(NodeId node, Departure departure) override;
+  void take_down(NodeId node) override;
+  void bring_up(NodeId node) override;
+  void set_side(NodeId node, std::uint8_t side) override;
+  void wake_at(Time time, std::uint64_t token) override;
+  void stop() override;
+
+ private:
+  void build_world();
+  void fire_due();
+  void hand_out_records();
+  void mark_progress();
+  void set_limits();
+  std::uint64_t fingerprint() const;
+  std::uint64_t hash_of_values() const;
+
+  void call_control(std::size_t index, const std::function<void(Control&)>& call);
+  template <class Call>
+  void call_observer(Recorder& recorder, Call call);
+  void call_protocol(HostBase& host, NodeId node, void (HostBase::*call)(NodeId));
+
+  void start_node(NodeId node);
+  void abandon_lookups(NodeId node);
+  void unpark(NodeId node);
+  void note_change(NodeId node, std::uint64_t change);
+
+  RunOptions options_;
+  std::unique_ptr<Assembly> assembly_;
+  Membership membership_;
+  RegionPlan regions_;
+  Agenda agenda_;
+  World world_;
+  std::unique_ptr<NodeDriver> driver_;
+  std::vector<Recorder> recorders_;
+  std::vector<Random> control_streams_;
+  /// For a caller that acts between steps.
+  Random outside_stream_;
+  Random* random_ = &outside_stream_;
+  std::optional<std::size_t> current_control_;
+
+  Time now_{};
+  std::uint32_t next_serial_ = 0;
+  std::size_t marks_passed_ = 0;
+  Time next_mark_{};
+  std::vector<LookupResult> ended_lookups_;
+  std::vector<Note> notes_;
+  mutable RunResult result_;
+};
+
+}  // namespace peerlab::detail

@@ -1,0 +1,124 @@
+#include <algorithm>
+
+#include "engine/kernel.hpp"
+
+namespace peerlab::detail {
+namespace {
+
+enum Change : std::uint8_t { joined, left, went_down, came_up };
+
+}  // namespace
+
+void Kernel::call_protocol(HostBase& host, NodeId node, void (HostBase::*call)(NodeId)) {
+  try {
+    (host.*call)(node);
+  } catch (...) {
+    fail_in_protocol(host, world_.shard(node));
+  }
+}
+
+void Kernel::note_change(NodeId node, std::uint64_t change) {
+  world_.shards[0]->fingerprint += mix(mix(Event::stamp(now_, change)) + node.bits());
+}
+
+void Kernel::start_node(NodeId node) {
+  for (HostBase* host : world_.hosts) call_protocol(*host, node, &HostBase::start);
+}
+
+NodeId Kernel::add_node(std::optional<std::uint32_t> serial) {
+  if (!membership_.has_free_ids()) {
+    warn("a node could not join, because every identifier is taken: raise network.id_bits");
+    return {};
+  }
+  const std::uint32_t number = serial.value_or(next_serial_);
+  next_serial_ = std::max(next_serial_, number + 1);
+  Channel& main_channel = *assembly_->channels[0];
+  const bool from_host = assembly_->transport_gives_regions;
+  const RegionId planned = from_host ? RegionId{} : regions_.region_of(number);
+  const HostId main_host = main_channel.host_for(number, planned);
+  const RegionId region = from_host ? main_channel.transport().region_of(main_host) : planned;
+
+  const NodeId first = membership_.add_machine(number, region);
+  for (NodeId node = first; node; node = membership_.next_copy(node)) {
+    main_channel.seat(node, main_host);
+    for (const auto& own : std::span(assembly_->channels).subspan(1)) {
+      own->seat(node, own->host_for(number, region));
+    }
+    for (HostBase* host : world_.hosts) {
+      host->reset(node);
+      if (!host->counts_received) continue;
+      host->received_by_slot.resize(network().slots());
+      host->received_by_slot[node.index()] = 0;
+    }
+    note_change(node, joined);
+  }
+  if (!world_.is_under_way) return first;
+  for (NodeId node = first; node && network().exists(node); node = membership_.next_copy(node)) {
+    for (std::size_t i = 0; i < assembly_->controls.size() && network().exists(node); ++i) {
+      call_control(i, [this, node](Control& control) { control.on_join(*this, node); });
+    }
+    if (network().exists(node)) start_node(node);
+  }
+  return first;
+}
+
+void Kernel::remove_node(NodeId node, Departure departure) {
+  if (!network().exists(node)) return;
+  for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
+    if (departure == Departure::leave && network().is_up(copy) && world_.is_under_way) {
+      // From the top of the stack, so that a protocol can still use those below it.
+      for (auto host = world_.hosts.rbegin(); host != world_.hosts.rend(); ++host) {
+        call_protocol(**host, copy, &HostBase::leave);
+      }
+    }
+    abandon_lookups(copy);
+    unpark(copy);
+    membership_.remove(copy);
+    for (HostBase* host : world_.hosts) host->reset(copy);
+    note_change(copy, left);
+  }
+}
+
+void Kernel::take_down(NodeId node) {
+  if (!network().is_up(node)) return;
+  for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
+    abandon_lookups(copy);
+    membership_.take_down(copy);
+    note_change(copy, went_down);
+  }
+}
+
+void Kernel::bring_up(NodeId node) {
+  if (!network().is_down(node)) return;
+  for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
+    membership_.bring_up(copy);
+    unpark(copy);
+    note_change(copy, came_up);
+  }
+}
+
+void Kernel::set_side(NodeId node, std::uint8_t side) {
+  if (!network().exists(node)) return;
+  for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
+    for (const auto& channel : assembly_->channels) channel->set_side(copy, side);
+  }
+}
+
+void Kernel::abandon_lookups(NodeId node) {
+  Shard& shard = world_.shard(node);
+  while (const std::uint64_t ticket = shard.lookups.any_of(node)) {
+    const OpenLookup open = *shard.lookups.find(ticket);
+    world_.hosts[open.overlay]->end_lookup(shard, open.attempt_with(ticket), Outcome::failed,
+                                           "source_left", Purpose::lookup);
+  }
+}
+
+void Kernel::unpark(NodeId node) {
+  Shard& shard = world_.shard(node);
+  const auto waiting = shard.parked.find(node);
+  if (waiting == shard.parked.end()) return;
+  for (const Event& event : waiting->second) shard.queue.push(event.at(now_));
+  shard.parked.erase(waiting);
+}
+
+}  // namespace peerlab::detail

@@ -1,0 +1,45 @@
+#include "engine/node_driver.hpp"
+
+#include <fmt/format.h>
+
+#include <new>
+
+#include "peerlab/error.hpp"
+
+namespace peerlab::detail {
+
+void run_shard(const World& world, Shard& shard, Time limit) {
+  while (const Event* next = shard.queue.peek(limit)) {
+    HostBase& host = *world.hosts[next->protocol()];
+    try {
+      host.run_events(shard, limit);
+    } catch (...) {
+      fail_in_protocol(host, shard);
+    }
+  }
+}
+
+std::string current_cause() {
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return "out of memory";
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (...) {
+    return "it threw something that is not a std::exception";
+  }
+}
+
+void fail_in_protocol(const HostBase& host, const Shard& shard) {
+  const Network& network = *host.network;
+  const std::string node =
+      network.exists(shard.current)
+          ? fmt::format(" at node {} (identifier {}),", network.serial(shard.current),
+                        network.id(shard.current))
+          : "";
+  throw RunError(fmt::format("protocol '{}' failed{} at time {}: {}", host.name(), node,
+                             to_string(shard.now), current_cause()));
+}
+
+}  // namespace peerlab::detail

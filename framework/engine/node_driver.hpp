@@ -1,0 +1,26 @@
+#pragma once
+
+#include <exception>
+#include <string>
+
+#include "peerlab/detail/host_base.hpp"
+
+namespace peerlab::detail {
+
+/// Runs the nodes between the firings of controls and observers: one of the two engines.
+class NodeDriver {
+ public:
+  virtual ~NodeDriver() = default;
+  /// Runs all that nodes do in [from, until).
+  virtual void run(Time from, Time until) = 0;
+};
+
+/// Handles one shard's events that are due before `limit`.
+void run_shard(const World& world, Shard& shard, Time limit);
+
+/// Words for the exception being handled.
+std::string current_cause();
+/// Rethrows the exception being handled as a RunError that names the protocol, node and time.
+[[noreturn]] void fail_in_protocol(const HostBase& host, const Shard& shard);
+
+}  // namespace peerlab::detail

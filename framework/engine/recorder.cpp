@@ -1,0 +1,55 @@
+#include "engine/recorder.hpp"
+
+#include <fmt/format.h>
+
+#include <stdexcept>
+
+namespace peerlab::detail {
+
+Recorder::Recorder(const ObserverEntry& entry, const EngineSpec& engine, std::uint64_t seed)
+    : observer_(*entry.observer),
+      table_(entry.empty_table(engine.is_cycle)),
+      random_(seed, "observers." + entry.name),
+      unit_(engine.is_cycle ? engine.period : 1ms) {}
+
+void Recorder::report(const SimulationView& simulation) {
+  now_ = simulation.now();
+  if (std::exchange(last_report_, now_) != now_) observer_.report(simulation, *this);
+}
+
+void Recorder::on_lookup(const LookupResult& result) {
+  now_ = result.ended;
+  observer_.on_lookup(result, *this);
+}
+
+void Recorder::on_note(const Note& note) {
+  now_ = note.time;
+  observer_.on_note(note, *this);
+}
+
+void Recorder::move_into(RunResult& result) {
+  result.tables.push_back(std::move(table_));
+  for (Attachment& file : attachments_) result.attachments.push_back(std::move(file));
+}
+
+Cell Recorder::time_cell() const {
+  if (now_ % unit_ == Time{}) return now_ / unit_;
+  return static_cast<double>(now_.count()) / static_cast<double>(unit_.count());
+}
+
+void Recorder::add(std::vector<Cell> cells) {
+  if (cells.size() + 1 != table_.columns.size()) {
+    throw std::logic_error(fmt::format("a row has {} cells, but {} columns are declared",
+                                       cells.size(), table_.columns.size() - 1));
+  }
+  std::vector<Cell>& row = table_.rows.emplace_back();
+  row.reserve(table_.columns.size());
+  row.push_back(time_cell());
+  std::ranges::move(cells, std::back_inserter(row));
+}
+
+void Recorder::attach(std::string extension, std::string content) {
+  attachments_.push_back({name(), time_cell().text(), std::move(extension), std::move(content)});
+}
+
+}  // namespace peerlab::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "peerlab/run.hpp"
+#include "scenario/assembly.hpp"
+
+namespace peerlab::detail {
+
+/// Calls one observer and keeps its rows.
+class Recorder final : private Rows {
+ public:
+  Recorder(const ObserverEntry& entry, const EngineSpec& engine, std::uint64_t seed);
+
+  /// At most once an instant.
+  void report(const SimulationView& simulation);
+  void on_lookup(const LookupResult& result);
+  void on_note(const Note& note);
+  void move_into(RunResult& result);
+
+  const std::string& name() const { return table_.name; }
+  Random& random() { return random_; }
+
+ private:
+  void add(std::vector<Cell> cells) override;
+  void attach(std::string extension, std::string content) override;
+  Cell time_cell() const;
+
+  Observer& observer_;
+  Table table_;
+  std::vector<Attachment> attachments_;
+  Random random_;
+  Time unit_;
+  Time now_{};
+  std::optional<Time> last_report_;
+};
+
+}  // namespace peerlab::detail

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "peerlab/detail/box_pool.hpp"
+#include "peerlab/detail/event.hpp"
+
+namespace peerlab::detail {
+
+/// Gives events in the order (time, sender, order of pushing).
+///
+/// A wheel of 1,024 us buckets covers this block of time and the next; later blocks wait in one
+/// list each. A bucket is sorted when it opens. An event pushed into the open bucket goes to a
+/// small heap. Every move keeps the order of pushing, so events need no sequence numbers.
+class EventQueue {
+ public:
+  EventQueue();
+  EventQueue(const EventQueue&) = delete;
+  EventQueue& operator=(const EventQueue&) = delete;
+  ~EventQueue();
+
+  void push(const Event& event) {
+    const std::uint64_t bucket = event.ticks() >> bucket_bits;
+    if (bucket - next_bucket_ < wheel_end_ - next_bucket_) [[likely]] {
+      append_to_wheel(bucket, event);
+    } else {
+      push_elsewhere(event);
+    }
+  }
+
+  /// The next event if it is due before `limit`, else null. Valid until the queue changes.
+  const Event* peek(Time limit) {
+    if (cursor_ != end_ && late_.empty()) [[likely]] {
+      return cursor_->time() < limit ? cursor_ : nullptr;
+    }
+    return peek_slowly(limit);
+  }
+  /// Removes what `peek` gave.
+  void pop(const Event* event) {
+    if (event == cursor_) [[likely]] {
+      ++cursor_;
+    } else {
+      pop_late();
+    }
+  }
+  /// An event that will come soon, for prefetching; or null.
+  const Event* ahead(std::ptrdiff_t distance) const {
+    return end_ - cursor_ > distance ? cursor_ + distance : nullptr;
+  }
+
+  /// No event is earlier. `max_time` when there is none.
+  Time earliest() const;
+  void for_each(const std::function<void(const Event&)>& visit) const;
+
+ private:
+  static constexpr int bucket_bits = 10;
+  static constexpr int block_bits = 11;
+  static constexpr std::size_t wheel_size = std::size_t{2} << block_bits;
+  static constexpr std::size_t chunk_size = 42;
+
+  struct Chunk {
+    Chunk* next;
+    std::array<Event, chunk_size> events;
+  };
+  struct Bucket {
+    Event* write = nullptr;
+    Event* write_end = nullptr;
+    Chunk* first = nullptr;
+    Chunk* last = nullptr;
+  };
+  struct Late {
+    Event event;
+    std::uint64_t order;
+  };
+  struct FarBlocks;
+
+  void append(Bucket& bucket, const Event& event) {
+    if (bucket.write == bucket.write_end) [[unlikely]]
+      grow(bucket);
+    *bucket.write++ = event;
+  }
+  void append_to_wheel(std::uint64_t number, const Event& event) {
+    const std::size_t place = number % wheel_size;
+    occupied_[place / 64] |= std::uint64_t{1} << (place % 64);
+    append(wheel_[place], event);
+  }
+  template <class Visit>
+  static void visit_chunks(const Bucket& bucket, Visit visit);
+
+  void grow(Bucket& bucket);
+  void release(Bucket& bucket);
+  void push_elsewhere(const Event& event);
+  const Event* peek_slowly(Time limit);
+  void pop_late();
+  std::uint64_t next_occupied() const;
+  bool open_next(Time limit);
+  void turn_wheel_to(std::uint64_t bucket);
+  void open(Bucket& bucket);
+
+  const Event* cursor_ = nullptr;
+  const Event* end_ = nullptr;
+  std::vector<Late> late_;
+  /// The wheel holds the buckets numbered [next_bucket_, wheel_end_).
+  std::uint64_t next_bucket_ = 0;
+  std::uint64_t wheel_end_ = wheel_size;
+  std::vector<Bucket> wheel_;
+  std::array<std::uint64_t, wheel_size / 64> occupied_{};
+  std::vector<Event> open_;
+  std::uint64_t late_count_ = 0;
+  std::unique_ptr<FarBlocks> far_;
+  Chunk* spare_ = nullptr;
+  BoxPool chunks_;
+};
+
+}  // namespace peerlab::detail

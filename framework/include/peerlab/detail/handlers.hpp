@@ -1,0 +1,123 @@
+// Finds a protocol's handlers when it is compiled: in the class itself, else in the first of its
+// `Parts` (base classes) that has one.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "peerlab/detail/payload.hpp"
+#include "peerlab/detail/type_list.hpp"
+
+namespace peerlab::detail {
+
+struct OnMessage {
+  template <class Part, class Node, class M>
+  static constexpr bool in = requires(Part& part, Node& node, M message) {
+    part.on_message(node, NodeId{}, std::move(message));
+  };
+};
+struct OnTimer {
+  template <class Part, class Node, class M>
+  static constexpr bool in =
+      requires(Part& part, Node& node, M message) { part.on_timer(node, std::move(message)); };
+};
+struct OnRequest {
+  template <class Part, class Node, class R>
+  static constexpr bool in = requires(Part& part, Node& node, const R& request) {
+    part.on_request(node, NodeId{}, request);
+  };
+};
+struct OnReply {
+  template <class Part, class Node, class R>
+  static constexpr bool in = requires(Part& part, Node& node, R request, typename R::Reply reply) {
+    part.on_reply(node, NodeId{}, std::move(request), std::move(reply));
+  };
+};
+struct OnTimeout {
+  template <class Part, class Node, class R>
+  static constexpr bool in = requires(Part& part, Node& node, R request) {
+    part.on_timeout(node, NodeId{}, std::move(request));
+  };
+};
+
+template <class Handler, class Node, class M, class First, class... Rest>
+constexpr auto first_with(Types<First, Rest...>) {
+  if constexpr (Handler::template in<First, Node, M>) {
+    return std::type_identity<First>{};
+  } else if constexpr (sizeof...(Rest) > 0) {
+    return first_with<Handler, Node, M>(Types<Rest...>{});
+  } else {
+    return std::type_identity<void>{};
+  }
+}
+
+template <class P>
+constexpr auto parts_of() {
+  if constexpr (requires { typename P::Parts; }) {
+    return Flat<P, typename P::Parts>{};
+  } else {
+    return Types<P>{};
+  }
+}
+
+/// The class that handles `M`, or void.
+template <class Handler, class P, class M>
+using PartFor = typename decltype(first_with<Handler, typename P::Node, M>(parts_of<P>()))::type;
+
+template <class Handler, class P, class M>
+inline constexpr bool handles = !std::is_void_v<PartFor<Handler, P, M>>;
+
+/// The compiler's note on a failed assertion names `Message`.
+template <class Protocol, class Message>
+constexpr bool check_handlers() {
+  if constexpr (Request<Message>) {
+    static_assert(handles<OnRequest, Protocol, Message>,
+                  "missing handler: Reply on_request(Node&, NodeId from, const Request&)");
+    static_assert(handles<OnReply, Protocol, Message> || std::is_empty_v<typename Message::Reply>,
+                  "missing handler: void on_reply(Node&, NodeId from, Request, Reply)");
+    static_assert(handles<OnTimeout, Protocol, Message>,
+                  "missing handler: void on_timeout(Node&, NodeId peer, Request)");
+    static_assert(std::is_copy_constructible_v<Message>, "a request must be copyable");
+  } else {
+    static_assert(handles<OnMessage, Protocol, Message> || handles<OnTimer, Protocol, Message>,
+                  "missing handler: void on_message(Node&, NodeId from, Message), or "
+                  "void on_timer(Node&, Message)");
+    static_assert(std::is_move_constructible_v<Message>, "a message must be movable");
+  }
+  return true;
+}
+
+template <class P>
+concept HasCycle = requires(P& state, typename P::Node& node) { state.on_cycle(node); };
+template <class P>
+concept HasStart = requires(P& state, typename P::Node& node) { state.on_start(node); };
+template <class P>
+concept HasLeave = requires(P& state, typename P::Node& node) { state.on_leave(node); };
+template <class P>
+concept HasLookup = requires(P& state, typename P::Node& node, Lookup lookup) {
+  state.on_lookup(node, std::move(lookup));
+};
+template <class P>
+concept HasFound = requires(P& state, typename P::Node& node, const LookupResult& result) {
+  state.on_found(node, result);
+};
+
+template <class P>
+concept FollowsOverlay =
+    requires(P& state, typename P::Node& node) { state.on_overlay_change(node); };
+template <class P>
+concept HasDirectAccess = P::direct_access;
+
+template <class P, class... Kinds>
+constexpr bool check_protocol(Types<Kinds...>) {
+  static_assert(sizeof...(Kinds) <= max_kinds, "a protocol has at most 64 kinds of message");
+  // An optional hook with the wrong parameters would otherwise never be called, without a word.
+  static_assert(HasCycle<P> || !requires { &P::on_cycle; }, "write void on_cycle(Node&)");
+  static_assert(HasStart<P> || !requires { &P::on_start; }, "write void on_start(Node&)");
+  static_assert(HasLeave<P> || !requires { &P::on_leave; }, "write void on_leave(Node&)");
+  static_assert(
+      HasLookup<P> || !requires { &P::on_lookup; }, "write void on_lookup(Node&, Lookup)");
+  return (check_handlers<P, Kinds>() && ...);
+}
+
+}  // namespace peerlab::detail

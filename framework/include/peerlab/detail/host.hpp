@@ -1,0 +1,199 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <utility>
+
+#include "peerlab/detail/dispatcher.hpp"
+#include "peerlab/detail/state_store.hpp"
+#include "peerlab/population.hpp"
+
+namespace peerlab::detail {
+
+/// Runs one protocol class. The engines call it once for a batch of events or turns, and the
+/// handlers are inlined into its loops.
+template <class P>
+class Host final : public StateStore<P> {
+  using Node = typename P::Node;
+  using Store = StateStore<P>;
+  using Store::config_;
+  using Store::slots_;
+  static_assert(check_protocol<P>(typename Node::Kinds{}));
+
+ public:
+  template <class Act>
+  void act(NodeId id, Act action) {
+    Shard& shard = this->world->shard(id);
+    shard.current = id;
+    Node node = context(shard, id, Purpose::upkeep);
+    action(this->state(id), node);
+  }
+
+  void set_up() override {
+    if constexpr (requires { P::set_up(Population<P>(*this)); }) P::set_up(Population<P>(*this));
+  }
+
+  bool is_owner(Peer claimant, Key key) override {
+    if constexpr (requires { P::is_owner(Population<P>(*this), claimant, key); }) {
+      return P::is_owner(Population<P>(*this), claimant, key);
+    } else {
+      return this->network->successor(key) == claimant;
+    }
+  }
+
+  void start([[maybe_unused]] NodeId id) override {
+    if constexpr (HasStart<P>) act(id, [](P& state, Node& node) { state.on_start(node); });
+    if constexpr (HasCycle<P>) {
+      this->start_cycle(this->world->shard(id), id, slots_[id.index()].random);
+    }
+  }
+
+  void leave([[maybe_unused]] NodeId id) override {
+    if constexpr (HasLeave<P>) act(id, [](P& state, Node& node) { state.on_leave(node); });
+  }
+
+  void run_events(Shard& shard, Time limit) override {
+    while (const Event* next = shard.queue.peek(limit)) {
+      if (next->protocol() != this->index) return;
+      const Event event = *next;
+      look_ahead(shard);
+      shard.queue.pop(next);
+      shard.standstill = event.time() == shard.now ? shard.standstill + 1 : 0;
+      if (shard.standstill > this->world->standstill_limit) [[unlikely]] {
+        discard(shard, event);
+        HostBase::fail_standstill();
+      }
+      shard.now = event.time();
+      handle(shard, event);
+      if (!shard.turn.empty()) [[unlikely]]
+        finish_turn(shard);
+    }
+  }
+
+  void run_turns([[maybe_unused]] Shard& shard,
+                 [[maybe_unused]] std::span<const NodeId> nodes) override {
+    if constexpr (HasCycle<P>) {
+      const std::uint64_t header =
+          Event::stamp(shard.now, Event::tag(this->index, Purpose::upkeep, 0, Action::cycle));
+      for (const NodeId id : nodes) {
+        note(shard, {header, id, id, 0});
+        Node node = context(shard, id, Purpose::upkeep);
+        this->state(id).on_cycle(node);
+        finish_turn(shard);
+      }
+    }
+  }
+
+  void discard(Shard& shard, const Event& event) noexcept override {
+    if (event.action() < Action::cycle) {
+      Dispatcher<P>::discard(shard, event);
+    } else if (is_found(event)) {
+      shard.boxes.destroy(box_of<LookupResult>(event));
+    }
+  }
+
+ private:
+  static bool is_found(const Event& event) {
+    return event.action() == Action::lookup &&
+           static_cast<LookupStep>(event.kind()) == LookupStep::found;
+  }
+
+  Node context(Shard& shard, NodeId id, Purpose purpose) {
+    return Node(config_, *this, shard, id, slots_[id.index()].random, purpose);
+  }
+
+  /// Large runs wait on memory, and the open bucket tells what they will need.
+  void look_ahead(const Shard& shard) const {
+    if (const Event* far = shard.queue.ahead(16); far != nullptr) {
+      this->prefetch_slot(far->to);
+      if constexpr (has_boxes(typename Node::Kinds{})) __builtin_prefetch(box_of<char>(*far));
+      prefetch_used(*far, false);
+    }
+    if (const Event* near = shard.queue.ahead(8); near != nullptr) prefetch_used(*near, true);
+  }
+  void prefetch_used([[maybe_unused]] const Event& event, [[maybe_unused]] bool deep) const {
+    if constexpr (HasCycle<P>) {
+      if (event.action() != Action::cycle) return;
+      for (const HostBase* other : this->used) other->prefetch({&event.to, 1}, deep);
+    }
+  }
+  template <class... Kinds>
+  static constexpr bool has_boxes(Types<Kinds...>) {
+    return ((Request<Kinds> || !fits_in_event<Kinds>) || ...);
+  }
+
+  void note(Shard& shard, const Event& event) {
+    shard.current = event.to;
+    ++shard.events;
+    const std::uint64_t ends = std::uint64_t{event.to.bits()} << 32 | event.from.bits();
+    shard.fingerprint += mix(event.header * 0x9e3779b97f4a7c15 + ends);
+    if (this->is_watched) [[unlikely]]
+      this->watch(event);
+  }
+
+  [[gnu::always_inline]] void handle(Shard& shard, const Event& event) {
+    if (this->network->has_lost_nodes() && !this->network->is_up(event.to)) [[unlikely]] {
+      return miss(shard, event);
+    }
+    note(shard, event);
+    Node node = context(shard, event.to, event.purpose());
+    P& state = this->state(event.to);
+    if (event.action() < Action::cycle) {
+      Dispatcher<P>::handle(state, node, event);
+    } else if (event.action() == Action::lookup) {
+      handle_lookup(shard, state, node, event);
+    } else if constexpr (HasCycle<P>) {
+      state.on_cycle(node);
+      queue_next_cycle(shard, event);
+    }
+  }
+
+  void queue_next_cycle(Shard& shard, const Event& event) {
+    const Time due = Time{static_cast<Time::rep>(event.payload)} + this->cycle.every;
+    this->queue_cycle(shard, event.to, due, slots_[event.to.index()].random);
+  }
+
+  void handle_lookup(Shard& shard, [[maybe_unused]] P& state, [[maybe_unused]] Node& node,
+                     const Event& event) {
+    if (is_found(event)) {
+      const Boxed<LookupResult> result(shard.boxes, event);
+      if constexpr (HasFound<P>) state.on_found(node, *result.operator->());
+    } else if (static_cast<LookupStep>(event.kind()) == LookupStep::change) {
+      if constexpr (FollowsOverlay<P>) state.on_overlay_change(node);
+    } else if constexpr (HasLookup<P>) {
+      if (auto lookup = this->step_lookup(shard, event)) state.on_lookup(node, std::move(*lookup));
+    }
+  }
+
+  /// The event's node is down or gone.
+  [[gnu::noinline]] void miss(Shard& shard, const Event& event) {
+    const Action action = event.action();
+    if (action == Action::request) {
+      Dispatcher<P>::miss_call(shard, event);
+    } else if (action == Action::message || !this->network->is_down(event.to)) {
+      discard(shard, event);
+    } else if (action == Action::cycle) {
+      queue_next_cycle(shard, event);
+    } else if (action == Action::periodic) {
+      Dispatcher<P>::skip_period(shard, event);
+    } else {
+      shard.parked[event.to].push_back(action == Action::reply ? event.as(Action::timeout) : event);
+    }
+  }
+
+  /// The cycle engine delivers a handler's messages, and theirs, before anything else happens.
+  void finish_turn(Shard& shard) {
+    for (std::size_t next = 0; next < shard.turn.size(); ++next) {
+      if (next > this->world->turn_limit) [[unlikely]]
+        HostBase::fail_standstill();
+      // The entry is blanked, so that an exception leaves only unhandled events to be freed.
+      const Event event = shard.turn[next];
+      shard.turn[next].to = {};
+      handle(shard, event);
+    }
+    shard.turn.clear();
+  }
+};
+
+}  // namespace peerlab::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <vector>
+
+#include "peerlab/detail/box_pool.hpp"
+#include "peerlab/detail/event_queue.hpp"
+#include "peerlab/detail/lookup_book.hpp"
+#include "peerlab/note.hpp"
+
+namespace peerlab::detail {
+
+struct Tally {
+  std::uint64_t messages = 0;
+  std::uint64_t bytes = 0;
+};
+
+/// A kind's messages, or with `is_reply` the answers to them, in a protocol's tallies.
+constexpr std::size_t tally_index(std::size_t kind, bool is_reply, Purpose purpose) {
+  return (kind * 2 + (is_reply ? 1 : 0)) * 4 + static_cast<std::size_t>(purpose);
+}
+inline constexpr std::size_t tallies_per_protocol = max_kinds * 8;
+
+/// Nodes are dealt to shards in runs of 64 slots, so that two threads never share a cache line.
+constexpr std::size_t shard_of(NodeId node, std::size_t shard_count) {
+  return static_cast<std::uint32_t>(node.index() >> 6) % static_cast<std::uint32_t>(shard_count);
+}
+
+/// All that one thread changes while handlers run, apart from the state of its own nodes.
+struct alignas(64) Shard {
+  Time now{};
+  /// A sum over events, so that it does not depend on how they are dealt to threads.
+  std::uint64_t fingerprint = 0;
+  std::uint64_t events = 0;
+  /// The node whose handler is running, for error messages.
+  NodeId current;
+  /// On the cycle engine, while a handler runs: messages go to `turn` and not to the queue.
+  bool in_turn = false;
+  std::size_t index = 0;
+  std::size_t shard_count = 1;
+  /// Events handled since time last moved.
+  std::uint64_t standstill = 0;
+
+  BoxPool boxes;
+  EventQueue queue;
+  std::vector<Event> turn;
+  std::vector<Tally> tallies;
+  /// For other shards; handed over between windows.
+  std::vector<std::vector<Event>> outboxes;
+  /// Timers and time-outs of nodes that are down.
+  std::map<NodeId, std::vector<Event>> parked;
+  std::vector<NodeId> scratch;
+
+  LookupBook lookups;
+  std::vector<LookupResult> results;
+  std::vector<Note> notes;
+  std::array<std::size_t, max_protocols> pending_lookups{};
+
+  /// To a node of any shard.
+  void post(const Event& event) {
+    if (shard_count == 1) [[likely]] {
+      queue.push(event);
+    } else if (const std::size_t owner = shard_of(event.to, shard_count); owner == index) {
+      queue.push(event);
+    } else {
+      outboxes[owner].push_back(event);
+    }
+  }
+  /// Something that travels.
+  void deliver(const Event& event) {
+    if (in_turn) {
+      turn.push_back(event);
+    } else {
+      post(event);
+    }
+  }
+};
+
+}  // namespace peerlab::detail

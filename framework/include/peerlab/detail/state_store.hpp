@@ -1,0 +1,210 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "peerlab/detail/big_vector.hpp"
+#include "peerlab/detail/handlers.hpp"
+#include "peerlab/detail/host_base.hpp"
+#include "peerlab/detail/type_name.hpp"
+#include "peerlab/exposed.hpp"
+
+namespace peerlab::detail {
+
+/// Holds one protocol's state for all nodes, contiguously, and shows it to controls and observers.
+template <class P>
+class StateStore : public HostBase {
+ public:
+  using Node = typename P::Node;
+  using Config = typename Node::Config;
+
+  P& state(NodeId node) { return slots_[node.index()].state; }
+  const P& state(NodeId node) const { return slots_[node.index()].state; }
+  const Config& config() const { return config_; }
+
+  void reserve(std::size_t slots) final { slots_.reserve(slots); }
+  void reset(NodeId node) final {
+    if (node.index() >= slots_.size()) {
+      slots_.resize(node.index() + 1);
+    } else {
+      slots_[node.index()].state = P{};
+    }
+    slots_[node.index()].random = stream.fork(node.bits());
+  }
+
+  void prefetch(std::span<const NodeId> nodes, bool deep) const final {
+    for (const NodeId node : nodes) {
+      if (!deep) {
+        prefetch_slot(node);
+      } else if constexpr (lends_neighbors) {
+        const std::span<const NodeId> peers = state(node).neighbors();
+        if (peers.empty()) continue;
+        __builtin_prefetch(&peers.front());
+        __builtin_prefetch(&peers.back());
+      }
+    }
+  }
+
+  const std::type_info& state_type() const final { return typeid(P); }
+  std::size_t state_bytes() const final { return sizeof(Slot); }
+
+  bool has_neighbors() const final { return lists_neighbors; }
+  std::span<const NodeId> neighbors([[maybe_unused]] NodeId node,
+                                    [[maybe_unused]] std::vector<NodeId>& scratch) const final {
+    if constexpr (lends_neighbors) {
+      return state(node).neighbors();
+    } else if constexpr (lists_neighbors) {
+      const auto& peers = state(node).neighbors();
+      scratch.assign(peers.begin(), peers.end());
+      return scratch;
+    } else {
+      return {};
+    }
+  }
+  bool can_be_wired() const final { return wires_plainly || wires_with_config; }
+  void add_neighbors([[maybe_unused]] NodeId node,
+                     [[maybe_unused]] std::span<const NodeId> peers) final {
+    if constexpr (wires_with_config) {
+      state(node).add_neighbors(config_, peers);
+    } else if constexpr (wires_plainly) {
+      state(node).add_neighbors(peers);
+    }
+  }
+
+  std::vector<std::string> numbers() const final { return names_of(exposed_.numbers); }
+  void read_numbers(std::size_t number, std::span<const NodeId> nodes,
+                    std::span<double> values) const final {
+    const auto& source = exposed_.numbers.at(number);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      values[i] = source.read ? source.read(state(nodes[i])) : member(state(nodes[i]), source);
+    }
+  }
+  bool can_write_number(std::size_t number) const final {
+    return !exposed_.numbers.at(number).read;
+  }
+  void write_number(std::size_t number, NodeId node, double value) final {
+    if (!can_write_number(number)) throw std::logic_error("this number can only be read");
+    member(state(node), exposed_.numbers[number]) = value;
+  }
+
+  std::vector<std::string> tables() const final { return names_of(exposed_.tables); }
+  std::size_t table_size(std::size_t table, NodeId node) const final {
+    return exposed_.tables.at(table).read(state(node));
+  }
+
+  bool has_rings() const final { return shows_rings; }
+  std::vector<RingView> rings([[maybe_unused]] NodeId node) const final {
+    if constexpr (shows_rings) return state(node).rings(config_);
+    return {};
+  }
+
+  std::string_view marked_hops() const final {
+    if constexpr (requires { P::marked_hops; }) return P::marked_hops;
+    return {};
+  }
+  bool can_store() const final { return stores; }
+  std::size_t replica_limit() const final {
+    if constexpr (requires { config_.replica_limit(); }) return config_.replica_limit();
+    return NodeId::max_slots;
+  }
+  bool owns([[maybe_unused]] NodeId node, [[maybe_unused]] Key key) const final {
+    if constexpr (stores) return state(node).owns(config_, key);
+    return false;
+  }
+  std::vector<NodeId> replicas([[maybe_unused]] NodeId node, [[maybe_unused]] Key key,
+                               [[maybe_unused]] std::size_t count) const final {
+    if constexpr (stores) return state(node).replicas(config_, key, count);
+    return {};
+  }
+
+ protected:
+  struct Slot {
+    Random random;
+    P state{};
+  };
+
+  StateStore()
+      : HostBase(abilities_of(typename Node::Kinds{}), kind_names(typename Node::Kinds{})) {
+    if constexpr (requires { P::expose(exposed_); }) P::expose(exposed_);
+    if constexpr (requires { static_cast<double P::*>(&P::value); }) {
+      const std::vector<std::string> names = names_of(exposed_.numbers);
+      if (std::find(names.begin(), names.end(), "value") == names.end()) {
+        exposed_.numbers.insert(exposed_.numbers.begin(), {"value", &P::value});
+      }
+    }
+  }
+
+  void prefetch_slot(NodeId node) const {
+    const auto* bytes = reinterpret_cast<const char*>(slots_.data() + node.index());
+    __builtin_prefetch(bytes);
+    if constexpr (64 % sizeof(Slot) != 0) {
+      __builtin_prefetch(bytes + std::min<std::size_t>(sizeof(Slot) - 1, 64));
+    }
+  }
+
+  BigVector<Slot> slots_;
+  Config config_{};
+
+ private:
+  static constexpr bool lists_neighbors = requires(const P& state) { state.neighbors(); };
+  /// True when the list is the node's own, and not made for the call.
+  static constexpr bool lends_neighbors = requires(const P& state) {
+    requires std::ranges::borrowed_range<decltype(state.neighbors())>;
+    std::span<const NodeId>(state.neighbors());
+  };
+  static constexpr bool wires_plainly =
+      requires(P& state, std::span<const NodeId> peers) { state.add_neighbors(peers); };
+  static constexpr bool wires_with_config =
+      requires(P& state, const Config& config, std::span<const NodeId> peers) {
+        state.add_neighbors(config, peers);
+      };
+  static constexpr bool shows_rings =
+      requires(const P& state, const Config& config) { state.rings(config); };
+  static constexpr bool stores = requires(const P& state, const Config& config) {
+    state.owns(config, Key{});
+    state.replicas(config, Key{}, std::size_t{});
+  };
+
+  template <class... Kinds>
+  static Abilities abilities_of(Types<Kinds...>) {
+    return {.has_cycle = HasCycle<P>,
+            .has_requests = (Request<Kinds> || ...),
+            .is_overlay = HasLookup<P>,
+            .has_direct_access = HasDirectAccess<P>,
+            .follows_overlay = FollowsOverlay<P>};
+  }
+  template <class... Kinds>
+  static std::vector<std::string> kind_names(Types<Kinds...>) {
+    return {detail::kind_name(typeid(Kinds))...};
+  }
+  template <class Entry>
+  static std::vector<std::string> names_of(const std::vector<Entry>& entries) {
+    std::vector<std::string> names;
+    names.reserve(entries.size());
+    for (const Entry& entry : entries) names.push_back(entry.name);
+    return names;
+  }
+  template <class State>
+  static auto& member(State& state, const typename Exposed<P>::Number& number) {
+    return state.*number.member;
+  }
+
+  void declare_config(Params& params) final { config_.declare(params); }
+  void prepare_config([[maybe_unused]] Setup& setup) final {
+    if constexpr (requires { config_.prepare(setup); }) config_.prepare(setup);
+  }
+  std::uint32_t hop_limit() const final {
+    if constexpr (requires { config_.hop_limit; }) return config_.hop_limit;
+    return 64;
+  }
+
+  Exposed<P> exposed_;
+};
+
+}  // namespace peerlab::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "peerlab/detail/big_vector.hpp"
+#include "peerlab/key_space.hpp"
+#include "peerlab/node_id.hpp"
+#include "peerlab/random.hpp"
+
+namespace peerlab {
+
+namespace detail {
+class Membership;
+}
+
+/// The true membership. Only controls change it, so it stands still while handlers run.
+/// Facts about one node may be asked only while it exists, up or down.
+class Network {
+ public:
+  /// The nodes that are up: in order of creation until one departs, and reproducible after that.
+  /// Adding or removing a node invalidates the span.
+  std::span<const NodeId> nodes() const;
+  std::size_t size() const { return nodes().size(); }
+  std::span<const NodeId> nodes_in(RegionId region) const;
+  /// One node of each machine that is up. Churn picks from these, because a machine's virtual
+  /// nodes come and go together. Without `network.virtual_nodes` it is `nodes()`.
+  std::span<const NodeId> machines() const;
+  /// The node that stands for this node's machine in `machines()`.
+  NodeId machine_of(NodeId node) const;
+  /// The size for an array indexed by `NodeId::index()`.
+  std::size_t slots() const { return lives_.size(); }
+
+  bool is_up(NodeId node) const { return has_life(node, 0); }
+  /// Down for a while: it keeps its state, and hears nothing.
+  bool is_down(NodeId node) const { return has_life(node, down_flag); }
+  bool exists(NodeId node) const { return is_up(node) || is_down(node); }
+  /// Nodes that have joined or come back up since the start, and that have left or gone down.
+  std::uint64_t joins() const { return joins_; }
+  std::uint64_t leaves() const { return leaves_; }
+  /// False until a node leaves or goes down, which lets hot loops skip `is_up`.
+  bool has_lost_nodes() const { return has_lost_nodes_; }
+
+  /// The machine's number, from 0. Identifier, host and region follow from it and the seed.
+  std::uint32_t serial(NodeId node) const;
+  RegionId region(NodeId node) const {
+    return regions_.empty() ? RegionId{} : regions_[node.index()];
+  }
+  const std::vector<std::string>& region_names() const;
+
+  KeySpace keys() const { return keys_; }
+  Key id(NodeId node) const;
+  Peer peer(NodeId node) const { return {id(node), node}; }
+  /// The first node that is up at or after `key`, round the ring; nobody in an empty network.
+  Peer successor(Key key) const;
+  /// The last node that is up strictly before `key`, round the ring.
+  Peer predecessor(Key key) const;
+  /// The nodes that are up, by rising identifier.
+  std::vector<Peer> ring() const;
+
+  /// A random node that is up and arrived before `node`; nobody if `node` is the oldest.
+  NodeId older_than(NodeId node, std::optional<RegionId> region, Random& random) const;
+
+ private:
+  friend class detail::Membership;
+  static constexpr std::uint16_t down_flag = 0x100;
+  static constexpr std::uint16_t gone_flag = 0x200;
+
+  Network(const detail::Membership& membership, KeySpace keys)
+      : membership_(&membership), keys_(keys) {}
+
+  bool has_life(NodeId node, std::uint32_t flags) const {
+    return node.index() < lives_.size() && lives_[node.index()] == (node.generation() | flags);
+  }
+
+  const detail::Membership* membership_;
+  KeySpace keys_;
+  /// A slot's generation and flags.
+  detail::BigVector<std::uint16_t> lives_;
+  std::vector<RegionId> regions_;
+  bool has_lost_nodes_ = false;
+  std::uint64_t joins_ = 0;
+  std::uint64_t leaves_ = 0;
+};
+
+}  // namespace peerlab

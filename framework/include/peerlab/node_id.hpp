@@ -1,0 +1,43 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+
+namespace peerlab {
+
+/// A node's address. It never comes to mean another node, even when its slot is used again.
+class NodeId {
+ public:
+  static constexpr int index_bits = 24;
+  static constexpr std::size_t max_slots = (std::size_t{1} << index_bits) - 1;
+  static constexpr std::uint32_t max_generation = 255;
+
+  /// Names nobody, and tests false.
+  constexpr NodeId() = default;
+  constexpr NodeId(std::size_t index, std::uint32_t generation)
+      : bits_(static_cast<std::uint32_t>(index) | generation << index_bits) {}
+
+  static constexpr NodeId from_bits(std::uint32_t bits) {
+    return {bits & max_slots, bits >> index_bits};
+  }
+
+  /// The node's slot, below `Network::slots()`: an index for arrays over the nodes.
+  constexpr std::size_t index() const { return bits_ & max_slots; }
+  constexpr std::uint32_t generation() const { return bits_ >> index_bits; }
+  constexpr std::uint32_t bits() const { return bits_; }
+
+  constexpr explicit operator bool() const { return bits_ != nobody; }
+  friend constexpr auto operator<=>(NodeId, NodeId) = default;
+
+ private:
+  static constexpr std::uint32_t nobody = ~std::uint32_t{0};
+  std::uint32_t bits_ = nobody;
+};
+
+/// A place in a transport's latency model. Many nodes may share one.
+using HostId = std::uint32_t;
+/// A position in the scenario's list of regions.
+using RegionId = std::uint16_t;
+
+}  // namespace peerlab

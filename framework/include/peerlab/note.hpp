@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "peerlab/key_space.hpp"
+#include "peerlab/time.hpp"
+
+namespace peerlab {
+
+class Protocol;
+
+/// Something that a handler reported with `note`. The last four fields mean what the protocol says.
+struct Note {
+  const Protocol* protocol = nullptr;
+  NodeId node;
+  Time time{};
+  std::string_view what;
+  Key key = 0;
+  double value = 0;
+  std::uint64_t tag = 0;
+};
+
+}  // namespace peerlab

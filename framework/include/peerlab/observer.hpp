@@ -1,0 +1,55 @@
+#pragma once
+
+#include <vector>
+
+#include "peerlab/lookup.hpp"
+#include "peerlab/note.hpp"
+#include "peerlab/params.hpp"
+#include "peerlab/registry.hpp"
+#include "peerlab/schedule.hpp"
+#include "peerlab/simulation.hpp"
+#include "peerlab/table.hpp"
+#include "peerlab/uses.hpp"
+
+namespace peerlab {
+
+/// Where an observer's results go.
+class Rows {
+ public:
+  virtual ~Rows() = default;
+  /// One cell for each declared column. `time` is added: now, or when the lookup ended.
+  virtual void add(std::vector<Cell> cells) = 0;
+  /// A file of its own in the results folder, such as a graph. `extension` has no dot.
+  virtual void attach(std::string extension, std::string content) = 0;
+};
+
+/// Measures the network and changes nothing. It reports on its schedule, or once at the end.
+/// Each run makes its own instance.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  virtual void declare(Params& /*params*/) {}
+  virtual void prepare(Setup& /*setup*/) {}
+  /// Asked after `prepare`.
+  virtual std::vector<Column> columns() const = 0;
+
+  virtual void report(const SimulationView& /*simulation*/, Rows& /*rows*/) {}
+  /// Every lookup of the workload, in the order in which they ended.
+  virtual void on_lookup(const LookupResult& /*result*/, Rows& /*rows*/) {}
+
+  /// What handlers have passed to `note`, by time and then by node.
+  virtual void on_note(const Note& /*note*/, Rows& /*rows*/) {}
+
+  /// True if a row covers the time since the last one. Then `every` gives no row at time 0, and
+  /// a last row at the end.
+  virtual bool covers_intervals() const { return false; }
+  /// True if it reads `Lookup::path`.
+  virtual bool needs_paths() const { return false; }
+
+  /// Filled in before `prepare`.
+  Schedule schedule;
+};
+
+}  // namespace peerlab
+
+#define PEERLAB_OBSERVER(Class, type, help) PEERLAB_REGISTER(Observer, Class, type, help)

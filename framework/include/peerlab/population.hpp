@@ -1,0 +1,37 @@
+#pragma once
+
+#include <utility>
+
+#include "peerlab/context.hpp"
+
+namespace peerlab {
+
+/// One protocol's state on every node. A protocol's `static void set_up(Population<P>)` gets it
+/// to build a converged start; controls, observers and tests make it from a `Uses<P>`.
+template <class P>
+class Population {
+ public:
+  explicit Population(Uses<P> uses) : Population(*uses) {}
+  explicit Population(detail::Host<P>& host) : host_(&host) {}
+  /// Throws std::bad_cast if the protocol is of another class.
+  explicit Population(Protocol& protocol) : host_(&dynamic_cast<detail::Host<P>&>(protocol)) {}
+
+  P& operator[](NodeId node) const { return host_->state(node); }
+  const typename P::Node::Config& config() const { return host_->config(); }
+  const Network& network() const { return *host_->network; }
+  /// The mean one-way latency.
+  Time latency(NodeId from, NodeId to) const { return host_->latency(from, to); }
+  /// The protocol's stream for set-up. Every call gives it from its start.
+  Random random() const { return host_->stream; }
+
+  /// Calls `action(P&, Node&)` as if it were a handler of the node, which must be up.
+  template <class Action>
+  void act(NodeId node, Action action) const {
+    host_->act(node, std::move(action));
+  }
+
+ private:
+  detail::Host<P>* host_;
+};
+
+}  // namespace peerlab

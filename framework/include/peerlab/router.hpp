@@ -1,0 +1,236 @@
+// Hop-by-hop routing for any overlay: it supplies the next-hop rule, and gets recursive and
+// iterative lookups, detours round dead peers, a hop limit and every measure.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "peerlab/context.hpp"
+
+namespace peerlab {
+
+/// The base of a routed overlay's Config.
+struct RoutingConfig {
+  enum class Routing : std::uint8_t { recursive, iterative };
+  Routing routing = Routing::recursive;
+  std::uint32_t hop_limit = 64;
+
+  void declare(Params& p) {
+    p.choice("routing", routing,
+             {{"recursive", Routing::recursive}, {"iterative", Routing::iterative}},
+             "Each node forwards the request, or the source asks each node in turn");
+    p.add("hop_limit", hop_limit, "An attempt fails after this many forwards").range(1, 1e8);
+  }
+};
+
+/// A lookup on its way.
+struct Route {
+  Lookup lookup;
+  /// Peers that did not answer on this route.
+  std::vector<NodeId> dead{};
+  /// The overlay's own: what an upkeep lookup is for, or what the next-hop rule must remember.
+  std::uint32_t tag = 0;
+  /// It came here by `Step::last`.
+  bool is_closing = false;
+
+  Key key() const { return lookup.key; }
+  bool avoids(NodeId node) const { return !dead.empty() && std::ranges::count(dead, node) > 0; }
+  /// Key, source address and identifier, request number, counters; then the dead.
+  std::size_t bytes() const { return 32 + 6 * dead.size(); }
+};
+
+/// What a next-hop rule decides.
+struct Step {
+  enum class Kind : std::uint8_t { here, hop, last, stuck };
+  Kind kind = Kind::stuck;
+  bool is_marked = false;
+  NodeId next{};
+
+  /// This node owns the key.
+  static Step here() { return {Kind::here}; }
+  /// `is_marked` counts the hop in the overlay's `marked_hops`.
+  static Step hop(NodeId next, bool is_marked = false) { return {Kind::hop, is_marked, next}; }
+  /// To the node taken for the owner. It adds to the route's length, and is no hop.
+  static Step last(NodeId next) { return {Kind::last, false, next}; }
+  static Step stuck() { return {}; }
+};
+
+namespace routing {
+
+struct Forward {
+  using Reply = Ack;
+  /// As it stood at the sender, which routes it again if the step times out.
+  Route route;
+  Step step;
+  std::size_t bytes() const { return route.bytes(); }
+};
+
+struct Answer {
+  using Reply = Ack;
+  Route route;
+  /// Null when the route has its owner.
+  const char* failure = nullptr;
+  std::size_t bytes() const { return route.bytes() + 14; }
+};
+
+struct Referral {
+  Route route;
+  Step step;
+  static std::size_t bytes() { return 20; }
+};
+
+struct Ask {
+  using Reply = Referral;
+  Route route;
+  /// `stuck` asks a node that was asked before for another way.
+  Step step;
+  /// Who named the node that is asked; nobody if it was the source.
+  NodeId referrer;
+  std::size_t bytes() const { return route.bytes(); }
+};
+
+using Messages = Types<Forward, Answer, Ask>;
+
+}  // namespace routing
+
+/// A base class of the overlay `Self`, which lists `routing::Messages` in its Context, derives its
+/// Config from RoutingConfig, and has `Step next_step(Node&, Route&)`. The rule must skip peers
+/// that the route `avoids`. `Self` may also have:
+///
+///     void on_peer_dead(Node&, NodeId)            a peer that this node chose did not answer
+///     void on_route_answered(Node&, Route&)       at the owner, for every route
+///     void on_route_found(Node&, const Route&)    at the source of `find`: see lookup.owner
+///     void on_route_lost(Node&, const Route&)     the same, on failure; a route may also vanish
+///
+/// If `Self` has handlers of its own, it says `using Parts = Types<Router<Self>>`.
+template <class Self>
+class Router {
+ public:
+  void on_lookup(auto& node, Lookup lookup) { advance(node, Route{std::move(lookup)}); }
+
+  /// Starts a lookup for the overlay's own upkeep; at `via`, for a node that has no table yet.
+  void find(auto& node, Key key, std::uint32_t tag, NodeId via = {}) {
+    Route route{.lookup = {.key = key, .source = node.self()}, .tag = tag};
+    if (via) return take(node, std::move(route), Step::hop(via), {});
+    advance(node, std::move(route));
+  }
+
+  Ack on_request(auto& node, NodeId /*from*/, const routing::Forward& forward) {
+    Route route = forward.route;
+    arrive(node, route, forward.step);
+    advance(node, std::move(route));
+    return {};
+  }
+  void on_timeout(auto& node, NodeId peer, routing::Forward&& forward) {
+    mark_dead(node, forward.route, peer, true);
+    advance(node, std::move(forward.route));
+  }
+
+  Ack on_request(auto& node, NodeId /*from*/, const routing::Answer& answer) {
+    conclude(node, Route(answer.route), answer.failure);
+    return {};
+  }
+  void on_timeout(auto& /*node*/, NodeId /*source*/, const routing::Answer& /*answer*/) {}
+
+  routing::Referral on_request(auto& node, NodeId /*from*/, const routing::Ask& ask) {
+    routing::Referral referral{ask.route, {}};
+    if (ask.step.kind != Step::Kind::stuck) arrive(node, referral.route, ask.step);
+    referral.step = decide(node, referral.route);
+    return referral;
+  }
+  void on_reply(auto& node, NodeId from, const routing::Ask& /*ask*/,
+                routing::Referral&& referral) {
+    take(node, std::move(referral.route), referral.step, from);
+  }
+  void on_timeout(auto& node, NodeId peer, routing::Ask&& ask) {
+    const bool was_own_choice = !ask.referrer;
+    mark_dead(node, ask.route, peer, was_own_choice);
+    if (ask.referrer) {
+      return node.request(ask.referrer, routing::Ask{std::move(ask.route), Step::stuck(), {}});
+    }
+    if (ask.step.kind == Step::Kind::stuck) ask.route.is_closing = false;
+    advance(node, std::move(ask.route));
+  }
+
+ protected:
+  /// Takes the next step from this node.
+  void advance(auto& node, Route&& route) {
+    const Step step = decide(node, route);
+    take(node, std::move(route), step, {});
+  }
+
+ private:
+  Self& self() { return static_cast<Self&>(*this); }
+
+  static void arrive(auto& node, Route& route, Step step, auto... latency) {
+    route.is_closing = step.kind == Step::Kind::last;
+    if (route.is_closing) {
+      ++route.lookup.route_length;
+    } else {
+      node.count_hop(route.lookup, latency...);
+      route.lookup.marked_hops += step.is_marked ? 1 : 0;
+    }
+  }
+
+  Step decide(auto& node, Route& route) {
+    const Step step = self().next_step(node, route);
+    if (step.kind == Step::Kind::here) {
+      node.claim(route.lookup);
+      if constexpr (requires { self().on_route_answered(node, route); }) {
+        self().on_route_answered(node, route);
+      }
+    }
+    return step;
+  }
+
+  /// `referrer` is the node that decided the step, if that was not this one.
+  void take(auto& node, Route&& route, Step step, NodeId referrer) {
+    if (step.kind == Step::Kind::here) return answer(node, std::move(route), nullptr);
+    if (step.kind == Step::Kind::stuck) return answer(node, std::move(route), "no_route");
+    // Time-outs count too, or a rule that ignores `avoids` would never end.
+    if (std::max<std::size_t>(route.lookup.route_length, route.dead.size() / 2) >=
+        node.config().hop_limit) {
+      return answer(node, std::move(route), "hop_limit");
+    }
+    if (node.config().routing == RoutingConfig::Routing::recursive) {
+      node.request(step.next, routing::Forward{std::move(route), step});
+    } else if (step.next != node.self()) {
+      node.request(step.next, routing::Ask{std::move(route), step, referrer});
+    } else {
+      arrive(node, route, step, Time{});
+      advance(node, std::move(route));
+    }
+  }
+
+  void answer(auto& node, Route&& route, const char* failure) {
+    const NodeId source = route.lookup.source;
+    if (source == node.self()) return conclude(node, std::move(route), failure);
+    node.request(source, routing::Answer{std::move(route), failure});
+  }
+
+  void conclude(auto& node, Route&& route, const char* failure) {
+    if (route.lookup.is_tracked()) {
+      return failure != nullptr ? node.fail(std::move(route.lookup), failure)
+                                : node.finish(std::move(route.lookup));
+    }
+    if constexpr (requires { self().on_route_found(node, route); }) {
+      if (failure == nullptr) self().on_route_found(node, route);
+    }
+    if constexpr (requires { self().on_route_lost(node, route); }) {
+      if (failure != nullptr) self().on_route_lost(node, route);
+    }
+  }
+
+  void mark_dead([[maybe_unused]] auto& node, Route& route, NodeId peer,
+                 [[maybe_unused]] bool was_own_choice) {
+    ++route.lookup.timeouts;
+    route.dead.push_back(peer);
+    if constexpr (requires { self().on_peer_dead(node, peer); }) {
+      if (was_own_choice) self().on_peer_dead(node, peer);
+    }
+  }
+};
+
+}  // namespace peerlab

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "peerlab/scenario.hpp"
+#include "peerlab/setup.hpp"
+#include "peerlab/simulation.hpp"
+#include "peerlab/table.hpp"
+
+namespace peerlab {
+
+namespace detail {
+class Kernel;
+}
+
+struct Remark {
+  enum class Level : std::uint8_t { explanation, notice, warning };
+  Level level = Level::notice;
+  std::string text;
+};
+
+/// What a scenario comes to, found without running it.
+struct Checked {
+  /// The scenario with every default filled in and every expression worked out.
+  Value resolved;
+  std::vector<Remark> remarks;
+  std::vector<File> files;
+  /// One for each observer, with its columns and no rows.
+  std::vector<Table> tables;
+  std::size_t nodes = 0;
+  Time end{};
+  Time period{};
+  bool on_cycle_engine = false;
+};
+
+/// Throws InputError. It looks at the scenario as it stands, and not at `seeds` or `sweep`.
+Checked check(const Scenario& scenario);
+
+/// An event about to be handled.
+struct TraceEvent {
+  Time time{};
+  std::string_view protocol;
+  NodeId node;
+  NodeId from;
+  /// "message", "request", "reply", "timeout", "timer", "cycle" or "lookup".
+  std::string_view action;
+  std::string_view kind;
+};
+
+struct RunOptions {
+  /// The most that the run may use. Results do not depend on it.
+  std::size_t threads = 1;
+  /// Gets the share of simulated time that has passed, at most 1,024 times. It may throw, to
+  /// abandon the run.
+  std::function<void(double)> progress{};
+  /// Keeps the run on one thread.
+  std::function<void(const SimulationView&, const TraceEvent&)> trace{};
+};
+
+/// A file that an observer made.
+struct Attachment {
+  std::string observer;
+  /// As in the `time` column.
+  std::string time;
+  std::string extension;
+  std::string content;
+};
+
+struct RunResult {
+  static constexpr std::size_t checkpoint_count = 16;
+
+  std::vector<Table> tables;
+  std::vector<Attachment> attachments;
+  std::vector<std::string> warnings;
+  std::uint64_t fingerprint = 0;
+  /// The fingerprint after each sixteenth of the planned time; fewer if a control stopped the run.
+  std::vector<std::uint64_t> checkpoints;
+  std::uint64_t events = 0;
+  Time ended{};
+
+  /// By observer name. Throws std::out_of_range.
+  const Table& table(std::string_view name) const;
+};
+
+/// One run of one scenario, which can be stepped and inspected. Runs share no state.
+/// Bad input throws InputError, and a component's exception becomes a RunError.
+class Run {
+ public:
+  /// Builds the network and starts the nodes, at time 0.
+  Run(const Scenario& scenario, std::uint64_t seed, RunOptions options = {});
+  Run(Run&& other) noexcept;
+  Run& operator=(Run&& other) noexcept;
+  ~Run();
+
+  /// Runs all that happens before `time`.
+  void advance_to(Time time);
+  /// Between steps, the caller may do whatever a control may, except `wake_at`.
+  Simulation& simulation();
+  /// Throws std::out_of_range.
+  Protocol& protocol(std::string_view name);
+  /// Runs to the end. Call it once.
+  RunResult finish();
+
+ private:
+  std::unique_ptr<detail::Kernel> kernel_;
+};
+
+}  // namespace peerlab

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace peerlab {
+
+/// One value of a result row. A blank means "not measured", never zero.
+struct Cell {
+  std::variant<std::monostate, std::int64_t, std::uint64_t, double, std::string> value;
+
+  Cell() = default;
+  template <std::signed_integral T>
+  Cell(T number) : value(std::int64_t{number}) {}
+  template <std::unsigned_integral T>
+  Cell(T number) : value(std::uint64_t{number}) {}
+  /// NaN is a blank.
+  Cell(double number);
+  Cell(std::optional<double> number) : Cell(number ? Cell(*number) : Cell()) {}
+  Cell(std::string text) : value(std::move(text)) {}
+  Cell(std::string_view text) : value(std::string(text)) {}
+  Cell(const char* text) : value(std::string(text)) {}
+
+  bool is_blank() const { return value.index() == 0; }
+  /// Nothing for a blank or a text.
+  std::optional<double> number() const;
+  /// A number in the fewest digits that read back to the same value; "" for a blank.
+  std::string text() const;
+  bool operator==(const Cell&) const = default;
+};
+
+struct Column {
+  enum class Role : std::uint8_t {
+    /// Tells apart the rows of one instant: `protocol`, `kind`, a histogram's bin.
+    label,
+    /// A number that is summarised over seeds.
+    measure,
+    /// A measure that is 0 for a run that lacks the row, as for a message that it never sent.
+    count,
+    /// Written out, and never summarised: a log's fields.
+    detail
+  };
+  std::string name;
+  Role role = Role::measure;
+  std::string unit{};
+
+  static Column label(std::string name, std::string unit = {}) {
+    return {std::move(name), Role::label, std::move(unit)};
+  }
+  static Column measure(std::string name, std::string unit = {}) {
+    return {std::move(name), Role::measure, std::move(unit)};
+  }
+  static Column count(std::string name, std::string unit = {}) {
+    return {std::move(name), Role::count, std::move(unit)};
+  }
+  static Column detail(std::string name, std::string unit = {}) {
+    return {std::move(name), Role::detail, std::move(unit)};
+  }
+  bool operator==(const Column&) const = default;
+};
+
+/// What one observer reported in one run. The first column is `time`, in ms or cycles.
+struct Table {
+  std::string name;
+  std::string type;
+  std::vector<Column> columns;
+  std::vector<std::vector<Cell>> rows;
+
+  std::optional<std::size_t> find(std::string_view column) const;
+  /// Throws std::out_of_range if there is no such row or column.
+  const Cell& at(std::size_t row, std::string_view column) const;
+};
+
+}  // namespace peerlab

@@ -1,0 +1,171 @@
+#include "scenario/variables.hpp"
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "peerlab/text.hpp"
+
+namespace peerlab::detail {
+namespace {
+
+constexpr std::size_t max_var_depth = 100;
+constexpr std::string_view name_letters =
+    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+
+bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
+std::string_view trim(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  return text.substr(0, text.find_last_not_of(" \t") + 1);
+}
+
+std::optional<double> plain_number(std::string_view text) {
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
+  return number;
+}
+
+struct Amount {
+  std::string_view expression;
+  std::optional<Time> unit;
+};
+
+Amount split_unit(std::string_view text) {
+  constexpr std::array<std::pair<std::string_view, Time>, 8> units{{{"us", 1us},
+                                                                    {"µs", 1us},
+                                                                    {"ms", 1ms},
+                                                                    {"s", 1s},
+                                                                    {"sec", 1s},
+                                                                    {"min", 1min},
+                                                                    {"h", 1h},
+                                                                    {"d", 24h}}};
+  for (const auto& [name, unit] : units) {
+    if (!text.ends_with(name)) continue;
+    const std::string_view before = text.substr(0, text.size() - name.size());
+    const std::string_view amount = trim(before);
+    if (amount.empty()) continue;
+    // "2*s" multiplies by a var, and "rounds" or "n2s" is one; "2s", "(n)s" and "n s" have a unit.
+    const std::string_view word = amount.substr(amount.find_last_not_of(name_letters) + 1);
+    const bool after_number = !word.empty() && is_digit(word.front()) && is_digit(word.back());
+    const bool after_name = !word.empty() && amount.size() < before.size();
+    if (after_number || after_name || amount.ends_with(')')) return {amount, unit};
+  }
+  return {text, std::nullopt};
+}
+
+}  // namespace
+
+Variables::Variables(const Value* vars) : vars_(vars) {
+  if (vars == nullptr) return;
+  if (!vars->is(Value::Kind::object)) vars->fail_expected("an object of names and numbers");
+  for (const Value& var : vars->items) {
+    if (var.key.empty() || is_digit(var.key[0]) ||
+        var.key.find_first_not_of(name_letters) != std::string::npos) {
+      var.fail("a var's name is made of letters, digits and '_', and starts with no digit");
+    }
+  }
+  for (const Value& var : vars->items) {
+    const Value& meaning = follow(var);
+    if (meaning.is(Value::Kind::text) && split_unit(trim(meaning.text)).unit) {
+      duration(meaning, 1ms);
+    } else {
+      variable(var.key, var);
+    }
+  }
+}
+
+const Value& Variables::follow(const Value& value) const {
+  const Value* current = &value;
+  for (std::size_t steps = 0; vars_ != nullptr && steps < max_var_depth; ++steps) {
+    const Value* next = current->is(Value::Kind::text) ? vars_->find(trim(current->text)) : nullptr;
+    if (next == nullptr) break;
+    current = next;
+  }
+  return *current;
+}
+
+double Variables::variable(const std::string& name, const Value& origin) const {
+  if (const auto known = known_.find(name); known != known_.end()) return known->second;
+  const Value* var = vars_ != nullptr ? vars_->find(name) : nullptr;
+  if (var == nullptr) {
+    std::vector<std::string> names;
+    if (vars_ != nullptr) std::ranges::transform(vars_->items, back_inserter(names), &Value::key);
+    origin.fail(fmt::format("\"{}\" is not a number or an expression over `vars`: {}", origin.text,
+                            unknown_name("var", name, names)));
+  }
+  if (std::ranges::find(open_, name) != open_.end()) {
+    var->fail(fmt::format("vars form a cycle: {} -> {}", fmt::join(open_, " -> "), name));
+  }
+  if (open_.size() == max_var_depth) {
+    var->fail(fmt::format("vars refer to each other more than {} deep", max_var_depth));
+  }
+  if (var->is(Value::Kind::text) && split_unit(trim(var->text)).unit) {
+    origin.fail(
+        fmt::format("the var '{}' is a duration, which can only stand alone; make it a "
+                    "number and write the unit here",
+                    name));
+  }
+  open_.push_back(name);
+  const double value = number(*var);
+  open_.pop_back();
+  return known_[name] = value;
+}
+
+double Variables::evaluate(std::string_view expression, const Value& origin) const {
+  std::optional<double> result = plain_number(expression);
+  if (!result) {
+    try {
+      mu::Parser parser;
+      parser.DefineFun("floor", +[](double x) { return std::floor(x); });
+      parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
+      parser.DefineFun("round", +[](double x) { return std::round(x); });
+      parser.SetExpr(std::string(expression));
+      std::map<std::string, double> used;
+      for (const auto& entry : parser.GetUsedVar()) used[entry.first] = 0;
+      for (auto& [name, value] : used) {
+        value = variable(name, origin);
+        parser.DefineVar(name, &value);
+      }
+      result = parser.Eval();
+      if (parser.GetNumResults() != 1) origin.fail_expected("one number, with no comma in it");
+    } catch (const mu::Parser::exception_type& error) {
+      origin.fail(fmt::format("\"{}\" is not a number or an expression over `vars`: {}",
+                              origin.text, error.GetMsg()));
+    }
+  }
+  if (!std::isfinite(*result)) origin.fail_expected("a finite number");
+  return *result;
+}
+
+double Variables::number(const Value& value) const {
+  if (!value.is(Value::Kind::number) && !value.is(Value::Kind::text)) {
+    value.fail_expected("a number");
+  }
+  return evaluate(trim(value.text), value);
+}
+
+Time Variables::duration(const Value& value, Time bare_unit) const {
+  if (!value.is(Value::Kind::number) && !value.is(Value::Kind::text)) {
+    value.fail_expected(R"(a duration, such as "250ms" or "2min")");
+  }
+  const auto [expression, unit] = split_unit(trim(follow(value).text));
+  const std::size_t letters = expression.find_last_not_of(name_letters.substr(0, 52)) + 1;
+  if (!unit && letters < expression.size() && plain_number(trim(expression.substr(0, letters)))) {
+    const std::array<std::string, 6> names{"us", "ms", "s", "min", "h", "d"};
+    value.fail(unknown_name("unit of time", expression.substr(letters), names));
+  }
+  const double ms = evaluate(expression, value) * to_ms(unit.value_or(bare_unit));
+  if (ms < 0) value.fail_expected("a time that is not negative");
+  const Time time = from_ms(ms);
+  if (time >= max_time) value.fail("this overflows the clock, which runs for 1,628 days");
+  if (ms > 0 && time == Time{}) value.fail("this is below the clock's resolution of 1us");
+  return time;
+}
+
+}  // namespace peerlab::detail

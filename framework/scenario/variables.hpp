@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "peerlab/time.hpp"
+#include "peerlab/value.hpp"
+
+namespace peerlab::detail {
+
+/// A scenario's `vars`, and the numbers and durations that are written over them.
+class Variables {
+ public:
+  /// `vars` may be null, and must outlive this. They may refer to each other in any order.
+  explicit Variables(const Value* vars);
+
+  double number(const Value& value) const;
+  /// "250ms", "2 min", "(2 * N) s"; a number without a unit counts `bare_unit`s.
+  Time duration(const Value& value, Time bare_unit) const;
+
+ private:
+  double evaluate(std::string_view expression, const Value& origin) const;
+  double variable(const std::string& name, const Value& origin) const;
+  /// Follows a value that is only the name of a var, which may hold a duration.
+  const Value& follow(const Value& value) const;
+
+  const Value* vars_;
+  mutable std::map<std::string, double> known_;
+  /// The vars being worked out, to find cycles.
+  mutable std::vector<std::string> open_;
+};
+
+}  // namespace peerlab::detail
