@@ -1,0 +1,1 @@
+peerlab_add_part(peerlab_observers ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,0 +1,60 @@
+#include <array>
+#include <string>
+
+#include "peerlab/observer.hpp"
+
+namespace peerlab {
+namespace {
+
+class LookupLog : public Observer {
+ public:
+  void prepare(Setup& setup) override {
+    for (const char* name : {"every", "at"}) {
+      if (setup.given(name)) setup.fail(name, "a log has a row a lookup: use `from` and `until`");
+    }
+    has_delays_ = !setup.on_cycle_engine();
+    end_ = setup.end();
+  }
+  bool needs_paths() const override { return true; }
+
+  std::vector<Column> columns() const override {
+    return {Column::label("protocol"),
+            Column::detail("source"),
+            Column::detail("key"),
+            Column::detail("owner"),
+            Column::detail("outcome"),
+            Column::detail("hops"),
+            Column::detail("path_delay", "ms"),
+            Column::detail("delay", "ms"),
+            Column::detail("path"),
+            Column::detail("route_length"),
+            Column::detail("timeouts"),
+            Column::detail("cause")};
+  }
+
+  void on_lookup(const LookupResult& result, Rows& rows) override {
+    if (result.ended < schedule.first() || result.ended > schedule.last(end_)) return;
+    constexpr std::array outcomes{"correct", "wrong", "failed"};
+    const Lookup& lookup = result.lookup;
+    // The source of a lookup that vanished never learns how far it got.
+    const bool has_route = !lookup.path.empty();
+    std::string path = has_route ? "" : std::to_string(result.source_id);
+    for (const Key id : lookup.path) path += (path.empty() ? "" : " ") + std::to_string(id);
+    const auto known = [](bool is_known, Cell cell) { return is_known ? std::move(cell) : Cell(); };
+    rows.add({result.protocol->name(), result.source_id, lookup.key,
+              known(static_cast<bool>(lookup.owner), Key{lookup.owner.id}),
+              outcomes.at(static_cast<std::size_t>(result.outcome)), known(has_route, lookup.hops),
+              known(has_route && has_delays_, to_ms(lookup.path_delay)),
+              known(has_delays_, to_ms(result.ended - result.started)), path,
+              known(has_route, lookup.route_length), lookup.timeouts,
+              known(!result.cause.empty(), result.cause)});
+  }
+
+ private:
+  bool has_delays_ = true;
+  Time end_{};
+};
+PEERLAB_OBSERVER(LookupLog, "lookup_log", "A row for each lookup, with its path");
+
+}  // namespace
+}  // namespace peerlab

@@ -1,0 +1,72 @@
+#include <array>
+#include <map>
+#include <utility>
+
+#include "peerlab/observer.hpp"
+
+namespace peerlab {
+namespace {
+
+class Traffic : public Observer {
+ public:
+  void declare(Params& p) override {
+    p.choice("by", detail_,
+             {{"kind", Detail::kind}, {"purpose", Detail::purpose}, {"protocol", Detail::protocol}},
+             "A row for each kind of message, for each purpose, or for each protocol");
+  }
+  bool covers_intervals() const override { return true; }
+
+  std::vector<Column> columns() const override {
+    std::vector<Column> all{Column::label("protocol")};
+    if (detail_ >= Detail::purpose) all.push_back(Column::label("purpose"));
+    if (detail_ >= Detail::kind) all.push_back(Column::label("kind"));
+    all.push_back(Column::count("messages"));
+    all.push_back(Column::count("bytes", "bytes"));
+    return all;
+  }
+
+  void report(const SimulationView& simulation, Rows& rows) override {
+    constexpr std::array purposes{"upkeep", "lookup", "storage"};
+    for (const Protocol* protocol : simulation.protocols()) {
+      std::map<Group, Sum>& reported = reported_[protocol->name()];
+      for (const auto& [group, sum] : totals(*protocol)) {
+        std::vector<Cell> row{protocol->name()};
+        if (detail_ >= Detail::purpose) {
+          row.emplace_back(purposes.at(static_cast<std::size_t>(group.first)));
+        }
+        if (detail_ >= Detail::kind) row.emplace_back(group.second);
+        const Sum before = std::exchange(reported[group], sum);
+        row.emplace_back(sum.messages - before.messages);
+        row.emplace_back(sum.bytes - before.bytes);
+        rows.add(std::move(row));
+      }
+    }
+  }
+
+ private:
+  enum class Detail : std::uint8_t { protocol, purpose, kind };
+  using Group = std::pair<Purpose, std::string>;
+  struct Sum {
+    std::uint64_t messages = 0;
+    std::uint64_t bytes = 0;
+  };
+
+  std::map<Group, Sum> totals(const Protocol& protocol) const {
+    std::map<Group, Sum> sums;
+    for (const TrafficCount& count : protocol.traffic()) {
+      Sum& sum = sums[{detail_ >= Detail::purpose ? count.purpose : Purpose::upkeep,
+                       detail_ >= Detail::kind ? count.kind : ""}];
+      sum.messages += count.messages;
+      sum.bytes += count.bytes;
+    }
+    return sums;
+  }
+
+  Detail detail_ = Detail::kind;
+  std::map<std::string, std::map<Group, Sum>> reported_;
+};
+PEERLAB_OBSERVER(Traffic, "traffic",
+                 "Messages and bytes sent since the last row, with upkeep apart from lookups");
+
+}  // namespace
+}  // namespace peerlab

@@ -1,0 +1,15 @@
+# Each folder is one protocol and one target. Its include/ folder, if it has one, is public.
+file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM folders CMakeLists.txt)
+
+foreach(name IN LISTS folders)
+  set(folder ${CMAKE_CURRENT_SOURCE_DIR}/${name})
+  peerlab_add_part(peerlab_protocol_${name} ${folder})
+  if(EXISTS ${folder}/include)
+    target_include_directories(peerlab_protocol_${name} PUBLIC ${folder}/include)
+    target_include_directories(peerlab PUBLIC $<BUILD_INTERFACE:${folder}/include>)
+  endif()
+  if(name MATCHES ".chord$")
+    target_link_libraries(peerlab_protocol_${name} PRIVATE peerlab_protocol_chord)
+  endif()
+endforeach()
