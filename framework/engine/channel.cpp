@@ -45,7 +45,8 @@ void Channel::start(Random random) {
   if (instant_) jitter_ = {};
   folds_jitter_ = has_formula_ && formula_.spread == Time{};
   if (folds_jitter_) formula_.spread = jitter_;
-  is_plain_ = has_formula_ && loss_ == 0 && (folds_jitter_ || jitter_ == Time{});
+  is_plain_ =
+      has_formula_ && formula_.tail == Time{} && loss_ == 0 && (folds_jitter_ || jitter_ == Time{});
 }
 
 HostId Channel::host_for(std::uint32_t serial, RegionId region) const {
@@ -78,7 +79,7 @@ Time Channel::mean_latency(NodeId from, NodeId to) const {
   return instant_ ? Time{} : transport_->mean_latency(host(from), host(to)) + jitter_ / 2;
 }
 
-Time Channel::transmit_slowly(NodeId from, NodeId to, Random& random) const {
+Time Channel::transmit_slowly(NodeId from, NodeId to, Random random) const {
   Time latency = has_formula_ ? formula_.draw(host(from), host(to), random)
                               : transport_->latency(host(from), host(to), random);
   if (latency < Time{}) throw std::logic_error("the transport gave a negative latency");

@@ -50,33 +50,15 @@ void CycleEngine::sweep(Time now) {
   shard.now = now;
   order_nodes(now);
   std::vector<HostBase*> due;
-  std::vector<const HostBase*> touched;
   for (HostBase* host : world_.hosts) {
-    if (next_turn(*host, now) != now) continue;
-    due.push_back(host);
-    touched.push_back(host);
-    touched.insert(touched.end(), host->used.begin(), host->used.end());
+    if (next_turn(*host, now) == now) due.push_back(host);
   }
-  std::ranges::sort(touched);
-  touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
-
-  static constexpr std::size_t batch_size = 8;
-  const auto batch = [this](std::size_t first) {
-    first = std::min(first, nodes_.size());
-    return std::span(nodes_).subspan(first, std::min(batch_size, nodes_.size() - first));
-  };
   // As in PeerSim, a node runs all its protocols before the next node runs any.
-  const std::size_t step = due.size() == 1 ? batch_size : 1;
+  const std::size_t step = due.size() == 1 ? nodes_.size() : 1;
   for (std::size_t first = 0; first < nodes_.size(); first += step) {
-    if (first % batch_size == 0) {
-      for (const HostBase* host : touched) {
-        host->prefetch(batch(first + 3 * batch_size), false);
-        host->prefetch(batch(first + batch_size), true);
-      }
-    }
     for (HostBase* host : due) {
       try {
-        host->run_turns(shard, step == 1 ? batch(first).first(1) : batch(first));
+        host->run_turns(shard, std::span(nodes_).subspan(first), step);
       } catch (...) {
         fail_in_protocol(*host, shard);
       }

@@ -21,7 +21,7 @@ class CycleEngine final : public NodeDriver {
   World& world_;
   EngineSpec::Order order_;
   Random random_;
-  std::vector<NodeId> nodes_;
+  BigVector<NodeId> nodes_;
 };
 
 }  // namespace peerlab::detail

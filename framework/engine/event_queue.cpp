@@ -56,7 +56,9 @@ void EventQueue::release(Bucket& bucket) {
   bucket = {};
 }
 
-void EventQueue::push_elsewhere(const Event& event) {
+void EventQueue::push_elsewhere(std::uint64_t header, NodeId to, NodeId from,
+                                std::uint64_t payload) {
+  const Event event{header, to, from, payload};
   const std::uint64_t bucket = event.ticks() >> bucket_bits;
   if (bucket >= wheel_end_) {
     append((*far_)[bucket >> block_bits], event);

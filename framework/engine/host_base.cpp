@@ -85,6 +85,7 @@ void HostBase::prepare_cycle(Setup& setup) {
 
 void HostBase::attach(World& run_world) {
   world = &run_world;
+  if (neighbor_source == nullptr && abilities.lends_neighbors) neighbor_source = this;
   network = run_world.network;
   stream = Random(run_world.seed, "protocols." + label);
   is_watched = counts_received || run_world.trace != nullptr;

@@ -84,7 +84,7 @@ File ScenarioSetup::file(const Value& value) {
 void ScenarioSetup::note_use(Protocol& protocol) {
   if (host_ == nullptr) return;
   auto& used = dynamic_cast<HostBase&>(protocol);
-  host_->used.push_back(&used);
+  if (used.abilities.lends_neighbors) host_->neighbor_source = &used;
   if (host_->abilities.follows_overlay) used.followers.push_back(host_);
 }
 

@@ -137,7 +137,8 @@ class NodeBase {
   ~NodeBase() = default;
 
   /// Counts the message, and gives its latency or `Channel::lost`.
-  Time transmit(NodeId to, std::size_t kind, bool is_reply, std::size_t bytes) const {
+  [[gnu::always_inline]] Time transmit(NodeId to, std::size_t kind, bool is_reply,
+                                       std::size_t bytes) const {
     if (to.index() >= host_.network->slots()) [[unlikely]]
       fail_to_nobody();
     detail::Tally& tally = shard_.tallies[host_.index * detail::tallies_per_protocol +
@@ -148,8 +149,8 @@ class NodeBase {
     return host_.channel->transmit(self_, to, Random{random_.bits()});
   }
 
-  detail::Event event(Time delay, NodeId to, std::size_t kind, detail::Action action,
-                      std::uint64_t payload) const {
+  [[gnu::always_inline]] detail::Event event(Time delay, NodeId to, std::size_t kind,
+                                             detail::Action action, std::uint64_t payload) const {
     const std::uint64_t tag = detail::Event::tag(host_.index, purpose_, kind, action);
     return {detail::Event::stamp(now() + std::min(delay, max_time), tag), to, self_, payload};
   }

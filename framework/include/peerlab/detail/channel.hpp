@@ -29,17 +29,18 @@ class Channel {
   Time mean_latency(NodeId from, NodeId to) const;
 
   /// One message's latency, or `lost`.
-  Time transmit(NodeId from, NodeId to, Random random) const {
+  [[gnu::always_inline]] Time transmit(NodeId from, NodeId to, Random random) const {
     if (!is_plain_) [[unlikely]]
       return transmit_slowly(from, to, random);
-    if (formula_.table == nullptr) return formula_.draw(0, 0, random);
-    return formula_.draw(host(from), host(to), random);
+    Time latency = formula_.table == nullptr ? formula_.fixed : formula_.base(host(from), host(to));
+    if (formula_.spread > Time{}) latency += random.between({}, formula_.spread);
+    return latency;
   }
 
  private:
   HostId host(NodeId node) const { return node.index() < hosts_.size() ? hosts_[node.index()] : 0; }
   std::uint8_t side(NodeId node) const;
-  Time transmit_slowly(NodeId from, NodeId to, Random& random) const;
+  Time transmit_slowly(NodeId from, NodeId to, Random random) const;
 
   LatencyFormula formula_;
   bool is_plain_ = false;

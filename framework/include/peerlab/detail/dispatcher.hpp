@@ -19,15 +19,7 @@ class Dispatcher {
  public:
   /// At a node that is up.
   [[gnu::always_inline]] static void handle(P& state, Node& node, const Event& event) {
-    visit_type(typename Node::Kinds{}, event.kind(), [&]<class M>(std::type_identity<M>) {
-      if constexpr (Request<M>) {
-        handle_call<M>(state, node, event);
-      } else if (event.action() == Action::message) {
-        handle_message<M>(state, node, event);
-      } else {
-        handle_timer<M>(state, node, event);
-      }
-    });
+    handle_any(typename Node::Kinds{}, state, node, event);
   }
 
   /// A request has reached a node that is not up.
@@ -64,6 +56,26 @@ class Dispatcher {
   }
 
  private:
+  template <class... Kinds>
+  [[gnu::always_inline]] static void handle_any(Types<Kinds...>, [[maybe_unused]] P& state,
+                                                [[maybe_unused]] Node& node,
+                                                [[maybe_unused]] const Event& event) {
+    [[maybe_unused]] std::size_t kind = 0;
+    static_cast<void>(
+        ((event.kind() == kind++ && (handle_kind<Kinds>(state, node, event), true)) || ...));
+  }
+
+  template <class M>
+  [[gnu::always_inline]] static void handle_kind(P& state, Node& node, const Event& event) {
+    if constexpr (Request<M>) {
+      handle_call<M>(state, node, Event(event));
+    } else if (event.action() == Action::message) {
+      handle_message<M>(state, node, event);
+    } else {
+      handle_timer<M>(state, node, Event(event));
+    }
+  }
+
   template <class Handler, class M>
   static auto& part(P& state) {
     return static_cast<PartFor<Handler, P, M>&>(state);
@@ -75,7 +87,7 @@ class Dispatcher {
   }
 
   template <class M>
-  static void handle_message(P& state, Node& node, const Event& event) {
+  [[gnu::always_inline]] static void handle_message(P& state, Node& node, const Event& event) {
     unpack<M>(node.shard_.boxes, event, [&]([[maybe_unused]] M&& message, Time latency) {
       node.latency_ = latency;
       if constexpr (handles<OnMessage, P, M>) {

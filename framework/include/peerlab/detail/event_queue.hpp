@@ -24,12 +24,12 @@ class EventQueue {
   EventQueue& operator=(const EventQueue&) = delete;
   ~EventQueue();
 
-  void push(const Event& event) {
+  [[gnu::always_inline]] void push(const Event& event) {
     const std::uint64_t bucket = event.ticks() >> bucket_bits;
     if (bucket - next_bucket_ < wheel_end_ - next_bucket_) [[likely]] {
       append_to_wheel(bucket, event);
     } else {
-      push_elsewhere(event);
+      push_elsewhere(event.header, event.to, event.from, event.payload);
     }
   }
 
@@ -79,12 +79,12 @@ class EventQueue {
   };
   struct FarBlocks;
 
-  void append(Bucket& bucket, const Event& event) {
+  [[gnu::always_inline]] void append(Bucket& bucket, const Event& event) {
     if (bucket.write == bucket.write_end) [[unlikely]]
       grow(bucket);
     *bucket.write++ = event;
   }
-  void append_to_wheel(std::uint64_t number, const Event& event) {
+  [[gnu::always_inline]] void append_to_wheel(std::uint64_t number, const Event& event) {
     const std::size_t place = number % wheel_size;
     occupied_[place / 64] |= std::uint64_t{1} << (place % 64);
     append(wheel_[place], event);
@@ -94,7 +94,8 @@ class EventQueue {
 
   void grow(Bucket& bucket);
   void release(Bucket& bucket);
-  void push_elsewhere(const Event& event);
+  /// By fields, so that the callers can keep their event in registers.
+  void push_elsewhere(std::uint64_t header, NodeId to, NodeId from, std::uint64_t payload);
   const Event* peek_slowly(Time limit);
   void pop_late();
   std::uint64_t next_occupied() const;

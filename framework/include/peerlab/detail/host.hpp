@@ -71,12 +71,19 @@ class Host final : public StateStore<P> {
     }
   }
 
-  void run_turns([[maybe_unused]] Shard& shard,
-                 [[maybe_unused]] std::span<const NodeId> nodes) override {
+  void run_turns([[maybe_unused]] Shard& shard, [[maybe_unused]] std::span<const NodeId> nodes,
+                 [[maybe_unused]] std::size_t count) override {
     if constexpr (HasCycle<P>) {
       const std::uint64_t header =
           Event::stamp(shard.now, Event::tag(this->index, Purpose::upkeep, 0, Action::cycle));
-      for (const NodeId id : nodes) {
+      for (std::size_t i = 0; i < count; ++i) {
+        if (i + 4 * stride < nodes.size()) {
+          fetch_states(nodes[i + 4 * stride]);
+          fetch_link(shard, nodes[i + 3 * stride]);
+          fetch_partner(shard, nodes[i + 2 * stride]);
+          if constexpr (HasDirectAccess<P>) fetch_partner_links(shard, nodes[i + stride]);
+        }
+        const NodeId id = nodes[i];
         note(shard, {header, id, id, 0});
         Node node = context(shard, id, Purpose::upkeep);
         this->state(id).on_cycle(node);
@@ -103,38 +110,79 @@ class Host final : public StateStore<P> {
     return Node(config_, *this, shard, id, slots_[id.index()].random, purpose);
   }
 
-  /// Large runs wait on memory, and the open bucket tells what they will need.
-  void look_ahead(const Shard& shard) const {
-    if (const Event* far = shard.queue.ahead(16); far != nullptr) {
-      this->prefetch_slot(far->to);
-      if constexpr (has_boxes(typename Node::Kinds{})) __builtin_prefetch(box_of<char>(*far));
-      prefetch_used(*far, false);
+  // Large runs wait on memory, so what a handler will need is fetched in stages, `stride` events
+  // or turns apart. A turn usually begins by picking a random neighbour, and a copy of the node's
+  // stream tells which. A wrong guess costs time only.
+  static constexpr std::size_t stride = 6;
+
+  [[gnu::always_inline]] void look_ahead(Shard& shard) const {
+    if (const Event* far = shard.queue.ahead(3 * stride); far != nullptr) {
+      if (HasCycle<P> && far->action() == Action::cycle) {
+        fetch_states(far->to);
+      } else {
+        this->prefetch_slot(far->to);
+        if constexpr (has_boxes(typename Node::Kinds{})) __builtin_prefetch(box_of<char>(*far));
+      }
     }
-    if (const Event* near = shard.queue.ahead(8); near != nullptr) prefetch_used(*near, true);
-  }
-  void prefetch_used([[maybe_unused]] const Event& event, [[maybe_unused]] bool deep) const {
     if constexpr (HasCycle<P>) {
-      if (event.action() != Action::cycle) return;
-      for (const HostBase* other : this->used) other->prefetch({&event.to, 1}, deep);
+      const Event* near = shard.queue.ahead(stride + 2);
+      if (near != nullptr && near->action() == Action::cycle) fetch_link(shard, near->to);
     }
   }
+
+  [[gnu::always_inline]] void fetch_states(NodeId id) const {
+    this->prefetch_slot(id);
+    if (const HostBase* source = this->neighbor_source) {
+      __builtin_prefetch(source->slot_bytes + id.index() * source->slot_size);
+    }
+  }
+  [[gnu::always_inline]] const NodeId* likely_link(Shard& shard, NodeId id) const {
+    if (this->neighbor_source == nullptr) return nullptr;
+    const std::span<const NodeId> links = this->neighbor_source->neighbors(id, shard.scratch);
+    Random random = slots_[id.index()].random;
+    return links.empty() ? nullptr : &links[random.below(links.size())];
+  }
+  [[gnu::always_inline]] void fetch_link(Shard& shard, NodeId id) const {
+    if constexpr (HasDirectAccess<P>) {
+      fetch_all_links(shard, id);
+    } else if (const NodeId* link = likely_link(shard, id)) {
+      __builtin_prefetch(link);
+    }
+  }
+  [[gnu::always_inline]] void fetch_partner(Shard& shard, NodeId id) const {
+    if (const NodeId* link = likely_link(shard, id)) this->prefetch_slot(*link);
+  }
+  [[gnu::always_inline]] void fetch_partner_links(Shard& shard, NodeId id) const {
+    const NodeId* link = this->neighbor_source == this ? likely_link(shard, id) : nullptr;
+    if (link != nullptr && link->index() < slots_.size()) fetch_all_links(shard, *link);
+  }
+  [[gnu::always_inline]] void fetch_all_links(Shard& shard, NodeId id) const {
+    if (this->neighbor_source == nullptr) return;
+    const std::span<const NodeId> links = this->neighbor_source->neighbors(id, shard.scratch);
+    // Twice the list, since what is known of each neighbour usually follows it.
+    const auto* bytes = reinterpret_cast<const char*>(links.data());
+    const std::size_t size = std::min<std::size_t>(2 * links.size_bytes(), 256);
+    for (std::size_t offset = 0; offset < size + 63; offset += 64)
+      __builtin_prefetch(bytes + offset);
+  }
+
   template <class... Kinds>
   static constexpr bool has_boxes(Types<Kinds...>) {
     return ((Request<Kinds> || !fits_in_event<Kinds>) || ...);
   }
 
-  void note(Shard& shard, const Event& event) {
+  [[gnu::always_inline]] void note(Shard& shard, const Event& event) {
     shard.current = event.to;
     ++shard.events;
     const std::uint64_t ends = std::uint64_t{event.to.bits()} << 32 | event.from.bits();
     shard.fingerprint += mix(event.header * 0x9e3779b97f4a7c15 + ends);
     if (this->is_watched) [[unlikely]]
-      this->watch(event);
+      this->watch(Event(event));
   }
 
   [[gnu::always_inline]] void handle(Shard& shard, const Event& event) {
     if (this->network->has_lost_nodes() && !this->network->is_up(event.to)) [[unlikely]] {
-      return miss(shard, event);
+      return miss(shard, Event(event));
     }
     note(shard, event);
     Node node = context(shard, event.to, event.purpose());
@@ -142,7 +190,7 @@ class Host final : public StateStore<P> {
     if (event.action() < Action::cycle) {
       Dispatcher<P>::handle(state, node, event);
     } else if (event.action() == Action::lookup) {
-      handle_lookup(shard, state, node, event);
+      handle_lookup(shard, state, node, Event(event));
     } else if constexpr (HasCycle<P>) {
       state.on_cycle(node);
       queue_next_cycle(shard, event);
@@ -182,8 +230,10 @@ class Host final : public StateStore<P> {
     }
   }
 
+  [[gnu::noinline]] void finish_timer_turn(Shard& shard) { finish_turn(shard); }
+
   /// The cycle engine delivers a handler's messages, and theirs, before anything else happens.
-  void finish_turn(Shard& shard) {
+  [[gnu::always_inline]] void finish_turn(Shard& shard) {
     for (std::size_t next = 0; next < shard.turn.size(); ++next) {
       if (next > this->world->turn_limit) [[unlikely]]
         HostBase::fail_standstill();

@@ -46,6 +46,8 @@ struct Abilities {
   bool is_overlay = false;
   bool has_direct_access = false;
   bool follows_overlay = false;
+  /// `neighbors()` costs nothing: it gives the node's own list.
+  bool lends_neighbors = false;
 };
 
 /// When a protocol's `on_cycle` is called.
@@ -79,12 +81,10 @@ class HostBase : public Protocol {
   virtual void leave(NodeId node) = 0;
   /// Handles events due before `limit` for as long as they are this protocol's.
   virtual void run_events(Shard& shard, Time limit) = 0;
-  /// The cycle engine's call of `on_cycle` on each of these nodes.
-  virtual void run_turns(Shard& shard, std::span<const NodeId> nodes) = 0;
+  /// The cycle engine's call of `on_cycle` on the first `count` nodes. The rest come later.
+  virtual void run_turns(Shard& shard, std::span<const NodeId> nodes, std::size_t count) = 0;
   /// Frees what an event holds.
   virtual void discard(Shard& shard, const Event& event) noexcept = 0;
-  /// Asks the cache for these nodes' state, or (`deep`) for the neighbours that it points to.
-  virtual void prefetch(std::span<const NodeId> nodes, bool deep) const = 0;
 
   const std::string& name() const final { return label; }
   std::vector<TrafficCount> traffic() const final;
@@ -117,8 +117,11 @@ class HostBase : public Protocol {
   World* world = nullptr;
   const Network* network = nullptr;
   Channel* channel = nullptr;
-  /// The protocols that this one's parameters name.
-  std::vector<HostBase*> used;
+  /// Where this protocol's turns probably pick a neighbour: one that it uses, or itself; or null.
+  const HostBase* neighbor_source = nullptr;
+  /// The array of per-node state, for prefetching.
+  const char* slot_bytes = nullptr;
+  std::size_t slot_size = 0;
   /// Those that name this one and have `on_overlay_change`.
   std::vector<const HostBase*> followers;
   Random stream;

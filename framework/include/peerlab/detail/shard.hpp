@@ -29,6 +29,32 @@ constexpr std::size_t shard_of(NodeId node, std::size_t shard_count) {
   return static_cast<std::uint32_t>(node.index() >> 6) % static_cast<std::uint32_t>(shard_count);
 }
 
+/// A growing list whose `push` is small enough to be inlined everywhere.
+class alignas(64) EventList {
+ public:
+  [[gnu::always_inline]] void push(const Event& event) {
+    if (size_ == capacity_) [[unlikely]]
+      grow();
+    events_[size_++] = event;
+  }
+  Event& operator[](std::size_t position) { return events_[position]; }
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  void clear() { size_ = 0; }
+  const Event* begin() const { return events_.data(); }
+  const Event* end() const { return events_.data() + size_; }
+
+ private:
+  [[gnu::noinline]] void grow() {
+    events_.resize(2 * capacity_ + 16);
+    capacity_ = events_.size();
+  }
+
+  std::vector<Event> events_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+};
+
 /// All that one thread changes while handlers run, apart from the state of its own nodes.
 struct alignas(64) Shard {
   Time now{};
@@ -46,10 +72,10 @@ struct alignas(64) Shard {
 
   BoxPool boxes;
   EventQueue queue;
-  std::vector<Event> turn;
+  EventList turn;
   std::vector<Tally> tallies;
   /// For other shards; handed over between windows.
-  std::vector<std::vector<Event>> outboxes;
+  std::vector<EventList> outboxes;
   /// Timers and time-outs of nodes that are down.
   std::map<NodeId, std::vector<Event>> parked;
   std::vector<NodeId> scratch;
@@ -60,19 +86,18 @@ struct alignas(64) Shard {
   std::array<std::size_t, max_protocols> pending_lookups{};
 
   /// To a node of any shard.
-  void post(const Event& event) {
-    if (shard_count == 1) [[likely]] {
-      queue.push(event);
-    } else if (const std::size_t owner = shard_of(event.to, shard_count); owner == index) {
+  [[gnu::always_inline]] void post(const Event& event) {
+    if (const std::size_t owner = shard_count == 1 ? 0 : shard_of(event.to, shard_count);
+        owner == index) {
       queue.push(event);
     } else {
-      outboxes[owner].push_back(event);
+      outboxes[owner].push(event);
     }
   }
   /// Something that travels.
-  void deliver(const Event& event) {
+  [[gnu::always_inline]] void deliver(const Event& event) {
     if (in_turn) {
-      turn.push_back(event);
+      turn.push(event);
     } else {
       post(event);
     }

@@ -32,23 +32,12 @@ class StateStore : public HostBase {
   void reset(NodeId node) final {
     if (node.index() >= slots_.size()) {
       slots_.resize(node.index() + 1);
+      slot_bytes = reinterpret_cast<const char*>(slots_.data());
+      slot_size = sizeof(Slot);
     } else {
       slots_[node.index()].state = P{};
     }
     slots_[node.index()].random = stream.fork(node.bits());
-  }
-
-  void prefetch(std::span<const NodeId> nodes, bool deep) const final {
-    for (const NodeId node : nodes) {
-      if (!deep) {
-        prefetch_slot(node);
-      } else if constexpr (lends_neighbors) {
-        const std::span<const NodeId> peers = state(node).neighbors();
-        if (peers.empty()) continue;
-        __builtin_prefetch(&peers.front());
-        __builtin_prefetch(&peers.back());
-      }
-    }
   }
 
   const std::type_info& state_type() const final { return typeid(P); }
@@ -140,7 +129,7 @@ class StateStore : public HostBase {
     }
   }
 
-  void prefetch_slot(NodeId node) const {
+  [[gnu::always_inline]] void prefetch_slot(NodeId node) const {
     const auto* bytes = reinterpret_cast<const char*>(slots_.data() + node.index());
     __builtin_prefetch(bytes);
     if constexpr (64 % sizeof(Slot) != 0) {
@@ -177,7 +166,8 @@ class StateStore : public HostBase {
             .has_requests = (Request<Kinds> || ...),
             .is_overlay = HasLookup<P>,
             .has_direct_access = HasDirectAccess<P>,
-            .follows_overlay = FollowsOverlay<P>};
+            .follows_overlay = FollowsOverlay<P>,
+            .lends_neighbors = lends_neighbors};
   }
   template <class... Kinds>
   static std::vector<std::string> kind_names(Types<Kinds...>) {
