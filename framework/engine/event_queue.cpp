@@ -38,6 +38,7 @@ template <class Visit>
 void EventQueue::visit_chunks(const Bucket& bucket, Visit visit) {
   for (const Chunk* chunk = bucket.first; chunk != nullptr; chunk = chunk->next) {
     const Event* first = chunk->events.data();
+    if (chunk->next != nullptr) __builtin_prefetch(chunk->next);
     visit(std::span(first, chunk == bucket.last ? bucket.write : first + chunk_size));
   }
 }

@@ -19,7 +19,9 @@ class NodeId {
       : bits_(static_cast<std::uint32_t>(index) | generation << index_bits) {}
 
   static constexpr NodeId from_bits(std::uint32_t bits) {
-    return {bits & max_slots, bits >> index_bits};
+    NodeId node;
+    node.bits_ = bits;
+    return node;
   }
 
   /// The node's slot, below `Network::slots()`: an index for arrays over the nodes.

@@ -26,6 +26,12 @@ enum class LookupStep : std::uint8_t { start, deadline, found, change };
 inline constexpr std::size_t max_protocols = 32;
 inline constexpr std::size_t max_kinds = 64;
 
+template <class Word>
+[[gnu::always_inline]] inline Word in_register(Word word) {
+  asm("" : "+r"(word));
+  return word;
+}
+
 /// 24 bytes. It has no sequence number: the queue keeps one sender's events in order.
 struct Event {
   /// Time (48 bits), protocol (5), purpose (2), kind (6), action (3).
@@ -55,6 +61,15 @@ struct Event {
   constexpr Event at(Time time) const { return {stamp(time, tag()), to, from, payload}; }
   constexpr Event as(Action action) const {
     return {(header & ~std::uint64_t{7}) | static_cast<std::uint64_t>(action), to, from, payload};
+  }
+
+  /// Field by field. The compiler would use one wide move, which stalls on the narrow stores that
+  /// have only just written the event.
+  [[gnu::always_inline]] void copy_from(const Event& other) {
+    header = in_register(other.header);
+    to = NodeId::from_bits(in_register(other.to.bits()));
+    from = NodeId::from_bits(in_register(other.from.bits()));
+    payload = in_register(other.payload);
   }
 
   /// The order of the simulation, short of the sender's sequence.

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "peerlab/detail/box_pool.hpp"
@@ -48,10 +49,10 @@ class EventQueue {
       pop_late();
     }
   }
-  /// An event that will come soon, for prefetching; or null.
-  const Event* ahead(std::ptrdiff_t distance) const {
-    return end_ - cursor_ > distance ? cursor_ + distance : nullptr;
-  }
+  /// The rest of the open bucket, for prefetching.
+  std::span<const Event> upcoming() const { return {cursor_, end_}; }
+  /// Whether the bucket has only just been opened.
+  bool is_fresh() const { return cursor_ == open_.data(); }
 
   /// No event is earlier. `max_time` when there is none.
   Time earliest() const;
@@ -82,7 +83,7 @@ class EventQueue {
   [[gnu::always_inline]] void append(Bucket& bucket, const Event& event) {
     if (bucket.write == bucket.write_end) [[unlikely]]
       grow(bucket);
-    *bucket.write++ = event;
+    bucket.write++->copy_from(event);
   }
   [[gnu::always_inline]] void append_to_wheel(std::uint64_t number, const Event& event) {
     const std::size_t place = number % wheel_size;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "peerlab/detail/dispatcher.hpp"
+#include "peerlab/detail/foresight.hpp"
 #include "peerlab/detail/state_store.hpp"
 #include "peerlab/population.hpp"
 
@@ -57,7 +58,10 @@ class Host final : public StateStore<P> {
     while (const Event* next = shard.queue.peek(limit)) {
       if (next->protocol() != this->index) return;
       const Event event = *next;
-      look_ahead(shard);
+      if (const auto upcoming = shard.queue.upcoming();
+          upcoming.size() % Foresight::batch == 0 || shard.queue.is_fresh()) {
+        if (next == upcoming.data()) foresight().before_events(upcoming, shard.queue.is_fresh());
+      }
       shard.queue.pop(next);
       shard.standstill = event.time() == shard.now ? shard.standstill + 1 : 0;
       if (shard.standstill > this->world->standstill_limit) [[unlikely]] {
@@ -77,12 +81,7 @@ class Host final : public StateStore<P> {
       const std::uint64_t header =
           Event::stamp(shard.now, Event::tag(this->index, Purpose::upkeep, 0, Action::cycle));
       for (std::size_t i = 0; i < count; ++i) {
-        if (i + 4 * stride < nodes.size()) {
-          fetch_states(nodes[i + 4 * stride]);
-          fetch_link(shard, nodes[i + 3 * stride]);
-          fetch_partner(shard, nodes[i + 2 * stride]);
-          if constexpr (HasDirectAccess<P>) fetch_partner_links(shard, nodes[i + stride]);
-        }
+        if ((nodes.size() - i) % Foresight::batch == 0) foresight().before_turns(nodes.subspan(i));
         const NodeId id = nodes[i];
         note(shard, {header, id, id, 0});
         Node node = context(shard, id, Purpose::upkeep);
@@ -110,62 +109,7 @@ class Host final : public StateStore<P> {
     return Node(config_, *this, shard, id, slots_[id.index()].random, purpose);
   }
 
-  // Large runs wait on memory, so what a handler will need is fetched in stages, `stride` events
-  // or turns apart. A turn usually begins by picking a random neighbour, and a copy of the node's
-  // stream tells which. A wrong guess costs time only.
-  static constexpr std::size_t stride = 6;
-
-  [[gnu::always_inline]] void look_ahead(Shard& shard) const {
-    if (const Event* far = shard.queue.ahead(3 * stride); far != nullptr) {
-      if (HasCycle<P> && far->action() == Action::cycle) {
-        fetch_states(far->to);
-      } else {
-        this->prefetch_slot(far->to);
-        if constexpr (has_boxes(typename Node::Kinds{})) __builtin_prefetch(box_of<char>(*far));
-      }
-    }
-    if constexpr (HasCycle<P>) {
-      const Event* near = shard.queue.ahead(stride + 2);
-      if (near != nullptr && near->action() == Action::cycle) fetch_link(shard, near->to);
-    }
-  }
-
-  [[gnu::always_inline]] void fetch_states(NodeId id) const {
-    this->prefetch_slot(id);
-    if (const HostBase* source = this->neighbor_source) {
-      __builtin_prefetch(source->slot_bytes + id.index() * source->slot_size);
-    }
-  }
-  [[gnu::always_inline]] const NodeId* likely_link(Shard& shard, NodeId id) const {
-    if (this->neighbor_source == nullptr) return nullptr;
-    const std::span<const NodeId> links = this->neighbor_source->neighbors(id, shard.scratch);
-    Random random = slots_[id.index()].random;
-    return links.empty() ? nullptr : &links[random.below(links.size())];
-  }
-  [[gnu::always_inline]] void fetch_link(Shard& shard, NodeId id) const {
-    if constexpr (HasDirectAccess<P>) {
-      fetch_all_links(shard, id);
-    } else if (const NodeId* link = likely_link(shard, id)) {
-      __builtin_prefetch(link);
-    }
-  }
-  [[gnu::always_inline]] void fetch_partner(Shard& shard, NodeId id) const {
-    if (const NodeId* link = likely_link(shard, id)) this->prefetch_slot(*link);
-  }
-  [[gnu::always_inline]] void fetch_partner_links(Shard& shard, NodeId id) const {
-    const NodeId* link = this->neighbor_source == this ? likely_link(shard, id) : nullptr;
-    if (link != nullptr && link->index() < slots_.size()) fetch_all_links(shard, *link);
-  }
-  [[gnu::always_inline]] void fetch_all_links(Shard& shard, NodeId id) const {
-    if (this->neighbor_source == nullptr) return;
-    const std::span<const NodeId> links = this->neighbor_source->neighbors(id, shard.scratch);
-    // Twice the list, since what is known of each neighbour usually follows it.
-    const auto* bytes = reinterpret_cast<const char*>(links.data());
-    const std::size_t size = std::min<std::size_t>(2 * links.size_bytes(), 256);
-    for (std::size_t offset = 0; offset < size + 63; offset += 64)
-      __builtin_prefetch(bytes + offset);
-  }
-
+  Foresight foresight() const { return {*this, has_boxes(typename Node::Kinds{})}; }
   template <class... Kinds>
   static constexpr bool has_boxes(Types<Kinds...>) {
     return ((Request<Kinds> || !fits_in_event<Kinds>) || ...);
@@ -238,7 +182,8 @@ class Host final : public StateStore<P> {
       if (next > this->world->turn_limit) [[unlikely]]
         HostBase::fail_standstill();
       // The entry is blanked, so that an exception leaves only unhandled events to be freed.
-      const Event event = shard.turn[next];
+      Event event;
+      event.copy_from(shard.turn[next]);
       shard.turn[next].to = {};
       handle(shard, event);
     }

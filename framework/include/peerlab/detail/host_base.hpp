@@ -86,6 +86,10 @@ class HostBase : public Protocol {
   /// Frees what an event holds.
   virtual void discard(Shard& shard, const Event& event) noexcept = 0;
 
+  /// Writes each node's list, if the class `lends_neighbors`.
+  virtual void lend_neighbors(std::span<const NodeId> nodes,
+                              std::span<const NodeId>* lists) const = 0;
+
   const std::string& name() const final { return label; }
   std::vector<TrafficCount> traffic() const final;
   std::uint64_t received(NodeId node) const final;

@@ -35,7 +35,7 @@ class alignas(64) EventList {
   [[gnu::always_inline]] void push(const Event& event) {
     if (size_ == capacity_) [[unlikely]]
       grow();
-    events_[size_++] = event;
+    events_[size_++].copy_from(event);
   }
   Event& operator[](std::size_t position) { return events_[position]; }
   std::size_t size() const { return size_; }

@@ -40,6 +40,13 @@ class StateStore : public HostBase {
     slots_[node.index()].random = stream.fork(node.bits());
   }
 
+  void lend_neighbors([[maybe_unused]] std::span<const NodeId> nodes,
+                      [[maybe_unused]] std::span<const NodeId>* lists) const final {
+    if constexpr (lends_neighbors) {
+      for (const NodeId node : nodes) *lists++ = state(node).neighbors();
+    }
+  }
+
   const std::type_info& state_type() const final { return typeid(P); }
   std::size_t state_bytes() const final { return sizeof(Slot); }
 
@@ -114,6 +121,7 @@ class StateStore : public HostBase {
 
  protected:
   struct Slot {
+    /// First, where `Foresight` looks for it.
     Random random;
     P state{};
   };
@@ -126,14 +134,6 @@ class StateStore : public HostBase {
       if (std::find(names.begin(), names.end(), "value") == names.end()) {
         exposed_.numbers.insert(exposed_.numbers.begin(), {"value", &P::value});
       }
-    }
-  }
-
-  [[gnu::always_inline]] void prefetch_slot(NodeId node) const {
-    const auto* bytes = reinterpret_cast<const char*>(slots_.data() + node.index());
-    __builtin_prefetch(bytes);
-    if constexpr (64 % sizeof(Slot) != 0) {
-      __builtin_prefetch(bytes + std::min<std::size_t>(sizeof(Slot) - 1, 64));
     }
   }
 
