@@ -10,6 +10,7 @@ endif()
 
 include(GNUInstallDirs)
 include(tools/cmake/Targets.cmake)
+include(tools/cmake/PeerlabPlugin.cmake)
 
 find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
 find_package(Eigen3 REQUIRED NO_MODULE)

@@ -16,3 +16,23 @@ target_link_libraries(peerlab_framework PRIVATE
   peerlab_internal Eigen3::Eigen nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::muparser
   Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(peerlab_framework PRIVATE PEERLAB_VERSION="${PROJECT_VERSION}")
+
+# The digest of the public headers is the plugin ABI. Only plugins and the file that checks them
+# see it, so that a changed header rebuilds no more than the files that include it.
+file(GLOB_RECURSE public_headers CONFIGURE_DEPENDS
+     include/*.hpp ${PROJECT_SOURCE_DIR}/protocols/*/include/*.hpp)
+set(generated ${PROJECT_BINARY_DIR}/include)
+set(digest ${generated}/peerlab/detail/headers_digest.hpp)
+set(script ${PROJECT_SOURCE_DIR}/tools/cmake/HeadersDigest.cmake)
+set(write_digest ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR} -DOUTPUT=${digest} -P ${script})
+# Written now as well, for clang-tidy and editors in a tree that has not been built.
+execute_process(COMMAND ${write_digest} COMMAND_ERROR_IS_FATAL ANY)
+add_custom_command(OUTPUT digest.stamp BYPRODUCTS ${digest}
+                   COMMAND ${write_digest} COMMAND ${CMAKE_COMMAND} -E touch digest.stamp
+                   DEPENDS ${public_headers} ${script} COMMENT "Hashing the public headers" VERBATIM)
+add_custom_target(peerlab_write_digest DEPENDS digest.stamp)
+add_library(peerlab_digest INTERFACE)
+target_include_directories(peerlab_digest INTERFACE ${generated})
+add_dependencies(peerlab_digest peerlab_write_digest)
+add_dependencies(peerlab_framework peerlab_write_digest)
+set_source_files_properties(plugins/abi.cpp PROPERTIES INCLUDE_DIRECTORIES ${generated})

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -22,6 +23,8 @@ struct ComponentType {
   std::string name;
   std::string help;
   std::variant<Factory<HostBase>, Factory<Control>, Factory<Observer>, Factory<Transport>> make;
+  /// The path of the plugin that brought it; empty if it is part of the program.
+  std::string plugin{};
 
   Category category() const { return static_cast<Category>(make.index()); }
 };
@@ -32,6 +35,11 @@ std::vector<ComponentType> component_types();
 
 /// The type that `type` names. Throws InputError at that value.
 ComponentType find_type(Category category, const Value& type);
+
+/// Calls `load` and gives the types that it registers, which are not yet known to anyone else.
+std::vector<ComponentType> capture_types(const std::function<void()>& load);
+/// Adds all of a plugin's types, or none: it throws InputError if a name is taken.
+void add_plugin_types(const std::vector<ComponentType>& types);
 
 template <class Base>
 std::unique_ptr<Base> make_component(const ComponentType& type) {

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "peerlab/detail/abi.hpp"
+
 namespace peerlab {
 
 class Control;
@@ -12,17 +14,18 @@ namespace detail {
 
 class HostBase;
 
-/// Changes whenever a plugin built against older headers could misbehave.
-inline constexpr int plugin_abi = 1;
-
 template <class Base>
 using Factory = std::unique_ptr<Base> (*)();
 
 // These run before main, so they never throw: a name taken twice is reported when it is used.
-bool register_type(int abi, const char* type, const char* help, Factory<HostBase> make) noexcept;
-bool register_type(int abi, const char* type, const char* help, Factory<Control> make) noexcept;
-bool register_type(int abi, const char* type, const char* help, Factory<Observer> make) noexcept;
-bool register_type(int abi, const char* type, const char* help, Factory<Transport> make) noexcept;
+bool register_type(const char* abi, const char* type, const char* help,
+                   Factory<HostBase> make) noexcept;
+bool register_type(const char* abi, const char* type, const char* help,
+                   Factory<Control> make) noexcept;
+bool register_type(const char* abi, const char* type, const char* help,
+                   Factory<Observer> make) noexcept;
+bool register_type(const char* abi, const char* type, const char* help,
+                   Factory<Transport> make) noexcept;
 
 template <class Base, class Class>
 std::unique_ptr<Base> construct() {
@@ -34,7 +37,7 @@ std::unique_ptr<Base> construct() {
 
 #define PEERLAB_JOIN_TOKENS(a, b) a##b
 #define PEERLAB_UNIQUE_NAME(line) PEERLAB_JOIN_TOKENS(peerlab_registered_, line)
-#define PEERLAB_REGISTER(Base, Class, type, help)                                 \
-  [[maybe_unused]] static const bool PEERLAB_UNIQUE_NAME(__LINE__) =              \
-      ::peerlab::detail::register_type(::peerlab::detail::plugin_abi, type, help, \
+#define PEERLAB_REGISTER(Base, Class, type, help)                     \
+  [[maybe_unused]] static const bool PEERLAB_UNIQUE_NAME(__LINE__) =  \
+      ::peerlab::detail::register_type(PEERLAB_ABI_STAMP, type, help, \
                                        &::peerlab::detail::construct<::peerlab::Base, Class>)
