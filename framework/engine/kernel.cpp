@@ -47,6 +47,7 @@ Kernel::Kernel(const Scenario& scenario, std::uint64_t seed, RunOptions options)
       agenda_(*assembly_, seed),
       outside_stream_(seed, "outside") {
   world_.seed = seed;
+  world_.keeps_paths = options_.on_lookup != nullptr;
   for (const ControlEntry& entry : assembly_->controls) {
     control_streams_.emplace_back(seed, entry.name);
   }
@@ -187,6 +188,7 @@ void Kernel::hand_out_records() {
       for (; note != notes_.end(); ++note) recorder.on_note(*note);
     });
   }
+  if (options_.on_lookup) std::ranges::for_each(ended_lookups_, std::ref(options_.on_lookup));
   ended_lookups_.clear();
   notes_.clear();
 }

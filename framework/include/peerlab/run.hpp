@@ -15,6 +15,8 @@
 
 namespace peerlab {
 
+struct LookupResult;
+
 namespace detail {
 class Kernel;
 }
@@ -61,6 +63,8 @@ struct RunOptions {
   std::function<void(double)> progress{};
   /// Keeps the run on one thread.
   std::function<void(const SimulationView&, const TraceEvent&)> trace{};
+  /// Gets every lookup of the workload, with its path, as observers do.
+  std::function<void(const LookupResult&)> on_lookup{};
 };
 
 /// A file that an observer made.
