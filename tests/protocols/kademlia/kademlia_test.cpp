@@ -1,0 +1,251 @@
+#include <algorithm>
+#include <set>
+
+#include "peerlab/testing.hpp"
+#include "routing_table.hpp"
+#include "support/catch.hpp"
+#include "support/scenarios.hpp"
+
+using namespace peerlab;
+using kademlia::RoutingTable;
+using testing::scenario_of;
+using testing::TestNetwork;
+
+namespace {
+
+std::vector<NodeId> by_distance(const Network& network, Key key, std::size_t count) {
+  std::vector<NodeId> nodes(network.nodes().begin(), network.nodes().end());
+  std::ranges::sort(nodes, {}, [&](NodeId node) { return network.id(node) ^ key; });
+  nodes.resize(count);
+  return nodes;
+}
+
+NodeId xor_closest(const Network& network, Key key) {
+  return std::ranges::min(network.nodes(), {}, [&](NodeId node) { return network.id(node) ^ key; });
+}
+
+std::vector<LookupResult> random_lookups(TestNetwork& test, std::size_t count) {
+  Random& random = test.simulation().random();
+  std::vector<testing::Query> queries;
+  while (queries.size() < count) {
+    queries.push_back(
+        {random.pick(test.network().nodes()), test.network().keys().from_hash(random.bits())});
+  }
+  return test.lookups(queries);
+}
+
+Scenario with_ids(const std::string& protocol, int bits, const std::string& ids) {
+  return support::scenario(
+      R"({"engine": {"type": "event", "until": "10h"},
+      "transport": {"type": "constant", "latency": 10}})",
+      {"protocols=[" + protocol + "]",
+       R"(network={"id_bits": )" + std::to_string(bits) + R"(, "ids": )" + ids + "}"});
+}
+
+std::set<Key> contacts_of(TestNetwork& test, Key id) {
+  std::vector<NodeId> scratch;
+  std::set<Key> ids;
+  for (const NodeId node : test.protocol("kademlia").neighbors(test.node_with_id(id), scratch)) {
+    if (test.network().is_up(node)) ids.insert(test.network().id(node));
+  }
+  return ids;
+}
+
+std::uint64_t sent(TestNetwork& test, std::string_view kind, Purpose purpose) {
+  for (const TrafficCount& count : test.protocol("kademlia").traffic()) {
+    if (count.kind == kind && count.purpose == purpose) return count.messages;
+  }
+  return 0;
+}
+
+Peer peer(Key id) { return {id, NodeId(id, 0)}; }
+
+}  // namespace
+
+TEST_CASE("a bucket keeps k contacts, the least recently seen first") {
+  RoutingTable table(0, KeySpace(4), 2);
+  for (const Key id : {1U, 2U, 8U, 9U}) CHECK(table.see(peer(id)) == RoutingTable::Seen::added);
+  CHECK(table.see(peer(10)) == RoutingTable::Seen::no_room);
+  CHECK(table.see(peer(8)) == RoutingTable::Seen::again);
+  CHECK(table.buckets()[0] == std::vector{peer(9), peer(8)});
+
+  const Peer returned{9, NodeId(9, 1)};
+  table.see(returned);
+  CHECK_FALSE(table.remove(peer(9)));
+  CHECK(table.buckets()[0] == std::vector{peer(8), returned});
+}
+
+TEST_CASE("a bucket exceeds k only while fewer than k contacts are closer") {
+  RoutingTable table(0, KeySpace(4), 2);
+  for (const Key id : {1U, 8U, 9U, 10U, 11U}) table.see(peer(id));
+  CHECK(table.buckets()[0].size() == 4);
+  table.see(peer(2));
+  CHECK(table.buckets()[0] == std::vector{peer(10), peer(11)});
+}
+
+TEST_CASE("the table's closest contacts are those of a full sort") {
+  Random random(7);
+  for (const int bits : {3, 8, 64}) {
+    const KeySpace keys(bits);
+    const Key own = keys.from_hash(random.bits());
+    RoutingTable table(own, keys, 4);
+    for (std::size_t i = 0; i < 200; ++i) {
+      if (const Key id = keys.from_hash(random.bits()); id != own) table.see({id, NodeId(i, 0)});
+    }
+    for (int i = 0; i < 100; ++i) {
+      const Key key = keys.from_hash(random.bits());
+      std::vector<Peer> all;
+      for (const auto& bucket : table.buckets())
+        all.insert(all.end(), bucket.begin(), bucket.end());
+      std::ranges::sort(all, {}, [key](Peer contact) { return contact.id ^ key; });
+      REQUIRE(table.is_closest_to(key) == ((own ^ key) < (all[0].id ^ key)));
+      all.resize(6);
+      REQUIRE(table.closest(key, 6) == all);
+    }
+  }
+}
+
+TEST_CASE("converged Kademlia names the XOR-closest node") {
+  const std::string settings =
+      GENERATE("", R"(, "k": 1, "alpha": 1)", R"(, "k": 3, "alpha": 8)", R"(, "quorum": 1)");
+  Scenario scenario = scenario_of(R"({"type": "kademlia")" + settings + "}", 250);
+  scenario.set("network.id_bits", GENERATE("8", "64"));
+  TestNetwork test(scenario);
+  for (const LookupResult& result : random_lookups(test, 200)) {
+    REQUIRE(result.outcome == Outcome::correct);
+    REQUIRE(result.lookup.owner.node == xor_closest(test.network(), result.lookup.key));
+    REQUIRE(result.lookup.path.size() == result.lookup.hops + 1);
+    REQUIRE(result.lookup.path.back() == Key{result.lookup.owner.id});
+  }
+}
+
+TEST_CASE("converged Kademlia names the XOR-closest of 10,000 nodes", "[slow]") {
+  TestNetwork test(scenario_of(R"({"type": "kademlia"})", 10'000));
+  const std::vector<Peer> peers = test.network().ring();
+  for (const LookupResult& result : random_lookups(test, 500)) {
+    const Key key = result.lookup.key;
+    REQUIRE(result.lookup.owner ==
+            std::ranges::min(peers, {}, [key](Peer node) { return node.id ^ key; }));
+  }
+}
+
+TEST_CASE("with one contact a bucket and a full space, a hop is taken for half the bits") {
+  // Each hop mends the highest wrong bit and leaves the lower ones random.
+  Scenario scenario =
+      scenario_of(R"({"type": "kademlia", "k": 1, "alpha": 1, "maintenance": false})", 1024);
+  scenario.set("network.id_bits", "10");
+  TestNetwork test(scenario);
+  double hops = 0;
+  for (const LookupResult& result : random_lookups(test, 2000)) hops += result.lookup.hops;
+  CHECK(hops / 2000 == Approx(5).margin(0.15));
+}
+
+TEST_CASE("a lookup keeps alpha questions in flight, and ends when the k closest have answered") {
+  TestNetwork test(with_ids(R"({"type": "kademlia", "k": 5, "alpha": 2, "maintenance": false})", 4,
+                            "[0, 8, 9, 10, 11, 12, 13]"));
+  SECTION("two are asked first") {
+    test.protocol("kademlia").start_lookup(test.node_with_id(0), 8);
+    test.run_for(15ms);
+    CHECK(sent(test, "find_node", Purpose::lookup) == 2);
+  }
+  SECTION("a round that comes no closer is followed by all the rest") {
+    const LookupResult result = test.lookup(test.node_with_id(0), 8);
+    CHECK(sent(test, "find_node", Purpose::lookup) == 5);
+    CHECK(result.ended - result.started == 40ms);
+    CHECK(result.lookup.hops == 1);
+    CHECK(result.lookup.path_delay == 10ms);
+  }
+  SECTION("a source that is the owner takes no hop") {
+    const LookupResult result = test.lookup(test.node_with_id(8), 8);
+    CHECK(result.outcome == Outcome::correct);
+    CHECK(result.lookup.hops == 0);
+  }
+  SECTION("a dead owner is a time-out, and the next closest takes its place") {
+    test.simulation().remove_node(test.node_with_id(8), Departure::crash);
+    const LookupResult result = test.lookup(test.node_with_id(0), 8);
+    CHECK(Key{result.lookup.owner.id} == 9);
+    CHECK(result.lookup.timeouts == 1);
+  }
+}
+
+TEST_CASE("a full bucket drops its oldest contact only if that is dead") {
+  TestNetwork test(with_ids(R"({"type": "kademlia", "k": 1, "alpha": 1, "refresh": "9000h"})", 4,
+                            "[0, 1, 8, 9]"));
+  const Key old = *contacts_of(test, 0).rbegin();
+  const Key stranger = old ^ 1;
+  const bool is_dead = GENERATE(false, true);
+  if (is_dead) test.simulation().remove_node(test.node_with_id(old), Departure::crash);
+  test.lookup(test.node_with_id(stranger), 0);
+  test.run_for(1s);
+  CHECK(sent(test, "ping", Purpose::upkeep) > 0);
+  CHECK(contacts_of(test, 0) == std::set<Key>{1, is_dead ? stranger : old});
+}
+
+TEST_CASE("refreshing replaces dead contacts") {
+  const bool maintenance = GENERATE(true, false);
+  Scenario scenario = scenario_of(R"({"type": "kademlia", "k": 4, "refresh": "60s"})", 100);
+  scenario.set("protocols.kademlia.maintenance", Value::of_bool(maintenance));
+  TestNetwork test(scenario);
+  for (const NodeId node : test.nodes()) {
+    if (node.index() % 2 == 0) test.simulation().remove_node(node, Departure::crash);
+  }
+  test.run_for(300s);
+  double dead = 0;
+  double all = 0;
+  std::vector<NodeId> scratch;
+  for (const NodeId node : test.nodes()) {
+    for (const NodeId contact : test.protocol("kademlia").neighbors(node, scratch)) {
+      ++all;
+      dead += test.network().is_up(contact) ? 0 : 1;
+    }
+  }
+  CHECK(dead / all == Approx(maintenance ? 0 : 0.5).margin(0.06));
+}
+
+TEST_CASE("an owner knows the k closest to its key") {
+  TestNetwork test(scenario_of(R"({"type": "kademlia", "k": 8})", 300));
+  const Protocol& overlay = test.protocol("kademlia");
+  for (int i = 0; i < 200; ++i) {
+    const Key key = test.simulation().random().bits();
+    const std::vector<NodeId> closest = by_distance(test.network(), key, 8);
+    REQUIRE(overlay.owns(closest[0], key));
+    REQUIRE_FALSE(overlay.owns(closest[1], key));
+    REQUIRE(overlay.replicas(closest[0], key, 7) ==
+            std::vector(closest.begin() + 1, closest.end()));
+  }
+}
+
+TEST_CASE("nodes that all join at once find each other") {
+  TestNetwork test(scenario_of(R"({"type": "kademlia", "k": 8, "start": "join"})", 300));
+  test.run_for(70s);
+  for (const LookupResult& result : random_lookups(test, 300)) {
+    REQUIRE(result.lookup.owner.node == xor_closest(test.network(), result.lookup.key));
+  }
+}
+
+TEST_CASE("a newcomer whose contact dies joins through another") {
+  TestNetwork test(scenario_of(R"({"type": "kademlia"})", 30));
+  const NodeId newcomer = test.simulation().add_node();
+  std::vector<NodeId> scratch;
+  test.simulation().remove_node(test.protocol("kademlia").neighbors(newcomer, scratch)[0],
+                                Departure::crash);
+  test.run_for(10s);
+  CHECK(test.lookup(test.nodes()[0], test.network().id(newcomer)).lookup.owner.node == newcomer);
+}
+
+TEST_CASE("Kademlia conforms") {
+  CHECK(testing::conformance_failures(R"({"type": "kademlia"})", {.owner = xor_closest}) == "");
+}
+
+TEST_CASE("99% of lookups are right with one-hour lifetimes", "[slow]") {
+  const RunResult result =
+      support::run(support::shipped("examples/kademlia-churn.json", {"vars.N=300"}));
+  const Table& stats = result.table("lookup_stats");
+  CHECK(support::total(stats, "lookups") > 10'000);
+  CHECK(support::total(stats, "correct") >= 0.99 * support::total(stats, "lookups"));
+}
+
+TEST_CASE("a quorum above k is refused") {
+  CHECK_THROWS_WITH(check(scenario_of(R"({"type": "kademlia", "k": 2, "quorum": 3})", 5)),
+                    says("must not exceed `k`"));
+}
