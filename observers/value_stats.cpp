@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "peerlab/number_choice.hpp"
 #include "peerlab/observer.hpp"
 
@@ -18,22 +16,9 @@ class ValueStats : public Observer {
 
   void report(const SimulationView& simulation, Rows& rows) override {
     const std::string& name = number_.protocol().name();
-    const std::vector<double> values = number_.read(simulation.network().nodes());
-    if (values.empty()) return rows.add({name, {}, {}, {}, {}});
-    const auto count = static_cast<double>(values.size());
-    double min = values[0];
-    double max = values[0];
-    double sum = 0;
-    for (const double value : values) {
-      min = std::min(min, value);
-      max = std::max(max, value);
-      sum += value;
-    }
-    // Two passes, because averaging leaves a variance far below the mean's square.
-    const double mean = sum / count;
-    double squares = 0;
-    for (const double value : values) squares += (value - mean) * (value - mean);
-    rows.add({name, min, max, mean, values.size() > 1 ? Cell(squares / (count - 1)) : Cell()});
+    const auto summary = number_.summarize(simulation.network().nodes());
+    if (!summary) return rows.add({name, {}, {}, {}, {}});
+    rows.add({name, summary->min, summary->max, summary->mean, summary->variance});
   }
 
  private:

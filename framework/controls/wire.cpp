@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <vector>
 
-#include "peerlab/control.hpp"
+#include "controls/initializer.hpp"
+#include "controls/number_files.hpp"
+#include "controls/topologies.hpp"
 
-namespace peerlab {
+namespace peerlab::detail {
 namespace {
 
 struct Wirable {
@@ -11,37 +13,161 @@ struct Wirable {
   static bool accepts(const Protocol& protocol) { return protocol.can_be_wired(); }
 };
 
-class Wire : public Control {
-  enum class Graph : std::uint8_t { k_out };
+class Wire : public Initializer {
+  /// Those up to `tree` need `k`.
+  enum class Graph : std::uint8_t {
+    k_out,
+    ring_lattice,
+    watts_strogatz,
+    barabasi_albert,
+    dorogovtsev_mendes,
+    tree,
+    star,
+    hypercube,
+    complete,
+    hot,
+    file
+  };
 
  public:
   void declare(Params& p) override {
     p.add("protocol", protocol_, "The protocol that gets the links");
-    p.choice("graph", graph_, {{"k_out", Graph::k_out}}, "The shape of the graph");
-    p.add("k", k_, "Links from each node").required();
+    p.choice("graph", graph_,
+             {{"k_out", Graph::k_out},
+              {"ring_lattice", Graph::ring_lattice},
+              {"watts_strogatz", Graph::watts_strogatz},
+              {"barabasi_albert", Graph::barabasi_albert},
+              {"dorogovtsev_mendes", Graph::dorogovtsev_mendes},
+              {"tree", Graph::tree},
+              {"star", Graph::star},
+              {"hypercube", Graph::hypercube},
+              {"complete", Graph::complete},
+              {"hot", Graph::hot},
+              {"file", Graph::file}},
+             "The shape of the graph");
+    p.add("k", k_, "Links from each node; a tree's children; the most to take from a file's line");
+    p.add("beta", beta_, "watts_strogatz: chance that a link is redrawn").range(0, 1);
+    p.add("alpha", alpha_, "hot: weight of distance against hops to the root").at_least(0);
+    p.add("positions", positions_,
+          "hot: protocol with the nodes' x and y (default: random, with the root in the middle)");
+    p.add("file", file_, "file: each line is a node's number, from 0, and then its neighbours'");
+    p.add("undirected", is_undirected_, "Add the reverse of every link too");
+    declare_audience(p);
   }
 
-  void run(Simulation& simulation) override {
-    for (const NodeId node : simulation.network().nodes()) on_join(simulation, node);
-  }
-
-  void on_join(Simulation& simulation, NodeId node) override {
-    const std::span<const NodeId> nodes = simulation.network().nodes();
-    peers_.clear();
-    while (peers_.size() < std::min<std::size_t>(k_, nodes.size() - 1)) {
-      const NodeId peer = simulation.random().pick(nodes);
-      if (peer != node && std::ranges::find(peers_, peer) == peers_.end()) peers_.push_back(peer);
+  void prepare(Setup& setup) override {
+    const auto expect = [&](const char* name, bool is_needed, bool is_allowed) {
+      if (is_needed && !setup.given(name)) setup.fail(name, "this `graph` needs it");
+      if (!is_needed && !is_allowed && setup.given(name)) {
+        setup.fail(name, "this `graph` does not use it");
+      }
+    };
+    // With any graph, `k` says how many links a node gets when it joins later.
+    expect("k", graph_ <= Graph::tree, graph_ != Graph::star && graph_ != Graph::complete);
+    expect("beta", graph_ == Graph::watts_strogatz, false);
+    expect("alpha", graph_ == Graph::hot, false);
+    expect("positions", false, graph_ == Graph::hot);
+    expect("file", graph_ == Graph::file, false);
+    if (graph_ == Graph::watts_strogatz && *k_ % 2 == 1) {
+      setup.warn("k", "watts_strogatz links to k / 2 nodes on each side, so an odd k loses one");
     }
-    protocol_->add_neighbors(node, peers_);
+    if (graph_ == Graph::barabasi_albert && setup.network_size() > 0 &&
+        setup.network_size() <= *k_) {
+      setup.warn("k", "barabasi_albert makes no links unless there are more than k nodes");
+    }
+    if (file_) {
+      lists_ =
+          setup.load<NeighborLists>(*file_, "", [&] { return read_neighbor_lists(file_->path); });
+    }
   }
 
  private:
+  void set_up_all(Simulation& simulation) override {
+    if (simulation.network().size() == 0) return;
+    Random& random = simulation.random();
+    Wiring wiring(simulation, *protocol_, has_reverse_links());
+    switch (graph_) {
+      case Graph::k_out: wire_k_out(wiring, *k_, random); break;
+      case Graph::ring_lattice: wire_ring_lattice(wiring, *k_); break;
+      case Graph::watts_strogatz: wire_watts_strogatz(wiring, *k_, *beta_, random); break;
+      case Graph::barabasi_albert: wire_barabasi_albert(wiring, *k_, random); break;
+      case Graph::dorogovtsev_mendes: wire_dorogovtsev_mendes(wiring, *k_, random); break;
+      case Graph::tree: wire_tree(wiring, *k_); break;
+      case Graph::star: wire_star(wiring); break;
+      case Graph::hypercube: wire_hypercube(wiring); break;
+      case Graph::complete: wire_complete(wiring); break;
+      case Graph::hot: wire_hot(wiring, points(simulation), *alpha_); break;
+      case Graph::file: wire_from_file(wiring, simulation); break;
+    }
+    wiring.finish();
+    center_ = simulation.network().nodes().front();
+  }
+
+  void set_up_joiner(Simulation& simulation, NodeId node) override {
+    const Network& network = simulation.network();
+    if (!network.is_up(node)) return;
+    const std::span<const NodeId> nodes = network.nodes();
+    // A newcomer stands at or near the end.
+    const auto rank_of = [&](auto place) { return static_cast<Rank>(&*place - nodes.data()); };
+    const Rank from = rank_of(std::find(nodes.rbegin(), nodes.rend(), node));
+    Wiring wiring(simulation, *protocol_, has_reverse_links());
+    if (graph_ == Graph::star) {
+      if (!network.is_up(center_)) center_ = nodes.front();
+      wiring.link(from, rank_of(std::ranges::find(nodes, center_)));
+    } else {
+      const Rank k = graph_ == Graph::complete ? wiring.size() : k_.value_or(1);
+      std::vector<Rank> targets;
+      draw_others(from, wiring.size(), k, simulation.random(), targets);
+      wiring.link_all(from, targets);
+      if (graph_ == Graph::complete) {
+        for (const Rank other : targets) wiring.link(other, from);
+      }
+    }
+    wiring.finish();
+  }
+
+  bool has_reverse_links() const {
+    return graph_ == Graph::dorogovtsev_mendes || (is_undirected_ && graph_ != Graph::complete);
+  }
+
+  std::vector<Point> points(const Simulation& simulation) const {
+    const std::span<const NodeId> nodes = simulation.network().nodes();
+    if (positions_) return Positions::read(**positions_, nodes);
+    std::vector<Point> points{{0.5, 0.5}};
+    Random& random = simulation.random();
+    while (points.size() < nodes.size()) points.push_back({random.uniform(), random.uniform()});
+    return points;
+  }
+
+  void wire_from_file(Wiring& wiring, const Simulation& simulation) const {
+    bool is_cut = false;
+    for (const std::vector<Rank>& list : *lists_) {
+      for (std::size_t i = 1; i < list.size() && (!k_ || i <= *k_); ++i) {
+        if (std::max(list[0], list[i]) < wiring.size()) {
+          wiring.link(list[0], list[i]);
+        } else {
+          is_cut = true;
+        }
+      }
+    }
+    if (is_cut) {
+      simulation.warn(file_->name + " names nodes beyond the network, whose numbers end at " +
+                      std::to_string(wiring.size() - 1) + "; their links are left out");
+    }
+  }
+
   Uses<Wirable> protocol_;
   Graph graph_ = Graph::k_out;
-  std::uint32_t k_ = 0;
-  std::vector<NodeId> peers_;
+  std::optional<Rank> k_;
+  std::optional<double> beta_;
+  std::optional<double> alpha_;
+  std::optional<Uses<Positions>> positions_;
+  std::optional<File> file_;
+  bool is_undirected_ = false;
+  std::shared_ptr<const NeighborLists> lists_;
+  NodeId center_;
 };
 PEERLAB_CONTROL(Wire, "wire", "Links the nodes into a graph");
 
 }  // namespace
-}  // namespace peerlab
+}  // namespace peerlab::detail

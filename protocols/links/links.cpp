@@ -1,29 +1,41 @@
-#include <algorithm>
 #include <span>
 #include <vector>
 
+#include "link_list.hpp"
+#include "peerlab/detail/seen_set.hpp"
 #include "peerlab/protocol.hpp"
 
 namespace peerlab {
 namespace {
 
 struct StaticLinks {
-  using Node = Context<NoConfig>;
+  struct Config {
+    // Only controls add links, and they run on one thread.
+    mutable links::Arena arena;
+    mutable std::vector<NodeId> fresh;
 
-  std::span<const NodeId> neighbors() const { return peers; }
+    void declare(Params& /*params*/) {}
+    void prepare(Setup& setup) { arena.expect(setup.network_size()); }
+  };
+  using Node = Context<Config>;
 
-  void add_neighbors(std::span<const NodeId> more) {
-    if (peers.empty()) peers.reserve(more.size());
+  std::span<const NodeId> neighbors() const { return list.peers(); }
+
+  void add_neighbors(const Config& config, std::span<const NodeId> more) {
+    detail::SeenSet seen(neighbors().size() + more.size());
+    for (const NodeId peer : neighbors()) seen.insert(peer.bits());
+    config.fresh.clear();
     for (const NodeId peer : more) {
-      if (std::ranges::find(peers, peer) == peers.end()) peers.push_back(peer);
+      if (seen.insert(peer.bits())) config.fresh.push_back(peer);
     }
+    list.append(config.fresh, config.arena);
   }
 
   static void expose(Exposed<StaticLinks>& exposed) {
-    exposed.table("links", [](const StaticLinks& node) { return node.peers.size(); });
+    exposed.table("links", [](const StaticLinks& node) { return node.neighbors().size(); });
   }
 
-  std::vector<NodeId> peers;
+  links::LinkList list;
 };
 PEERLAB_PROTOCOL(StaticLinks, "links", "A list of neighbours that only `wire` changes");
 

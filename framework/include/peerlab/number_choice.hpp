@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -13,11 +14,23 @@ namespace peerlab {
 /// numbers that a protocol exposes.
 class NumberChoice {
  public:
+  struct Summary {
+    double min = 0;
+    double max = 0;
+    double mean = 0;
+    /// Of a sample, so one node has none.
+    std::optional<double> variance;
+  };
+
   void declare(Params& params);
+  /// For a second choice in one component: the parameters `<name>` and `<name>_number`.
+  void declare_as(Params& params, const std::string& name, std::string help);
   void prepare(Setup& setup, bool will_write);
 
   Protocol& protocol() const { return *protocol_; }
   std::vector<double> read(std::span<const NodeId> nodes) const;
+  /// Nothing if there are no nodes.
+  std::optional<Summary> summarize(std::span<const NodeId> nodes) const;
   void write(NodeId node, double value) const { protocol_->write_number(index_, node, value); }
 
  private:
@@ -28,6 +41,7 @@ class NumberChoice {
 
   Uses<HasNumbers> protocol_;
   std::optional<std::string> name_;
+  std::string parameter_ = "number";
   std::size_t index_ = 0;
 };
 

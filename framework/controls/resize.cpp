@@ -1,0 +1,104 @@
+// Controls that set the network's size.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "controls/departure.hpp"
+
+namespace peerlab {
+namespace {
+
+std::int64_t size_of(const Simulation& simulation) {
+  return static_cast<std::int64_t>(simulation.network().machines().size());
+}
+
+/// Adds machines, or if `change` is negative removes random ones.
+void change_size(Simulation& simulation, std::int64_t change, Departure departure) {
+  for (; change < 0; ++change) {
+    simulation.remove_node(simulation.random().pick(simulation.network().machines()), departure);
+  }
+  while (change > 0 && simulation.add_node()) --change;
+}
+
+class Resize : public Control {
+ public:
+  void declare(Params& p) override {
+    constexpr auto most = static_cast<double>(NodeId::max_slots);
+    p.add("add", add_,
+          "Nodes to add a firing, or if negative to remove; between -1 and 1, a share of the "
+          "network")
+        .required()
+        .range(-most, most);
+    p.add("substitute", substitutes_, "Replace that many random nodes with newcomers instead");
+    p.add("min", min_, "It removes no node from a network of this size");
+    p.add("max", max_, "It adds no node to a network of this size (default: no limit)");
+    detail::declare_departure(p, departure_);
+  }
+
+  void prepare(Setup& setup) override {
+    if (max_ && *max_ < min_) setup.fail("max", "must not be below `min`");
+  }
+
+  void run(Simulation& simulation) override {
+    const std::int64_t size = size_of(simulation);
+    const double amount = std::abs(add_);
+    std::int64_t count = std::llround(amount < 1 ? amount * static_cast<double>(size) : amount);
+    if (substitutes_) {
+      count = std::min(count, size);
+      change_size(simulation, -count, departure_);
+      return change_size(simulation, count, departure_);
+    }
+    const std::int64_t room = add_ < 0 ? size - min_ : (max_ ? *max_ - size : count);
+    count = std::clamp<std::int64_t>(room, 0, count);
+    change_size(simulation, add_ < 0 ? -count : count, departure_);
+  }
+
+ private:
+  double add_ = 0;
+  bool substitutes_ = false;
+  std::uint32_t min_ = 0;
+  std::optional<std::uint32_t> max_;
+  Departure departure_ = Departure::crash;
+};
+PEERLAB_CONTROL(Resize, "resize", "Adds, removes or replaces nodes, by count or share");
+
+/// sin(2 pi turns) for turns in [0, 1), by its series: std::sin differs between C libraries.
+double sine_of_turns(double turns) {
+  const double x = 2 * std::numbers::pi * (0.5 - turns);
+  double series = 1;
+  for (int power = 29; power > 1; power -= 2) series = 1 - series * x * x / (power * (power - 1));
+  return x * series;
+}
+
+class Oscillate : public Control {
+ public:
+  void declare(Params& p) override {
+    p.add("min", min_, "The least size");
+    p.add("max", max_, "The greatest size").required().at_most(NodeId::max_slots);
+    p.add("period", period_, "Time from one greatest size to the next").required().above(0);
+    detail::declare_departure(p, departure_);
+  }
+
+  void prepare(Setup& setup) override {
+    if (max_ < min_) setup.fail("max", "must not be below `min`");
+    if (!schedule.every && schedule.at.empty()) {
+      setup.warn("", "without `every` this fires only once");
+    }
+  }
+
+  void run(Simulation& simulation) override {
+    const double sine = sine_of_turns(to_ms(simulation.now() % period_.time) / to_ms(period_.time));
+    const std::int64_t size = min_ + std::llround((max_ - min_) * (1 + sine) / 2);
+    change_size(simulation, size - size_of(simulation), departure_);
+  }
+
+ private:
+  std::uint32_t min_ = 0;
+  std::uint32_t max_ = 0;
+  Moment period_;
+  Departure departure_ = Departure::crash;
+};
+PEERLAB_CONTROL(Oscillate, "oscillate", "Makes the network's size follow a sine wave");
+
+}  // namespace
+}  // namespace peerlab

@@ -1,0 +1,35 @@
+#include <cmath>
+
+#include "peerlab/control.hpp"
+#include "peerlab/number_choice.hpp"
+
+namespace peerlab {
+namespace {
+
+class StopOnAgreement : public Control {
+ public:
+  void declare(Params& p) override {
+    number_.declare(p);
+    p.add("accuracy", accuracy_, "The standard deviation at which the run ends").required();
+  }
+  void prepare(Setup& setup) override {
+    number_.prepare(setup, false);
+    if (!schedule.every && schedule.at.empty()) {
+      setup.warn("", "without `every` this looks only once");
+    }
+  }
+
+  void run(Simulation& simulation) override {
+    const auto summary = number_.summarize(simulation.network().nodes());
+    if (summary && std::sqrt(summary->variance.value_or(0)) <= accuracy_) simulation.stop();
+  }
+
+ private:
+  NumberChoice number_;
+  double accuracy_ = 0;
+};
+PEERLAB_CONTROL(StopOnAgreement, "stop_on_agreement",
+                "Ends the run once a protocol's number is nearly the same on all nodes");
+
+}  // namespace
+}  // namespace peerlab
