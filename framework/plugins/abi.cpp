@@ -48,6 +48,8 @@ void check_format(std::string_view bytes) {
     const auto segment = read_at<ElfW(Phdr)>(bytes, header.e_phoff + i * header.e_phentsize);
     require_range(bytes, segment.p_offset, segment.p_filesz);
   }
+  // Linkers write the table of sections last.
+  require_range(bytes, header.e_shoff, std::size_t{header.e_shnum} * header.e_shentsize);
 }
 
 #else

@@ -1,6 +1,7 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <boost/core/demangle.hpp>
 #include <filesystem>
 #include <map>
 #include <mutex>
@@ -17,6 +18,14 @@ namespace peerlab {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// The dynamic loader's message without the path, and with a symbol as it is written in C++.
+std::string readable(std::string message, const std::string& path) {
+  if (message.starts_with(path + ": ")) message.erase(0, path.size() + 2);
+  const std::size_t symbol = message.find(" _Z");
+  if (symbol == std::string::npos) return message;
+  return message.substr(0, symbol + 1) + boost::core::demangle(&message[symbol + 1]);
+}
 
 /// Libraries are never unloaded: results may point into them, and the system does not promise to
 /// run their initialisers a second time.
@@ -42,9 +51,7 @@ class Libraries {
     detail::check_plugin_file(bytes);
     std::vector<detail::ComponentType> types = detail::capture_types([&path] {
       if (dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL) != nullptr) return;
-      std::string_view cause = dlerror();
-      if (cause.starts_with(path + ": ")) cause.remove_prefix(path.size() + 2);
-      throw InputError(fmt::format("it cannot be loaded: {}", cause));
+      throw InputError("it cannot be loaded: " + readable(dlerror(), path));
     });
     for (detail::ComponentType& type : types) type.plugin = path;
     waiting_of_digest_.emplace(digest, std::move(types));

@@ -9,5 +9,7 @@
 #include "peerlab/registry.hpp"
 #include "peerlab/uses.hpp"
 
-#define PEERLAB_PROTOCOL(Class, type, help) \
+// The check comes first, so that its errors are not buried in the templates that follow.
+#define PEERLAB_PROTOCOL(Class, type, help)                                      \
+  static_assert(::peerlab::detail::check_protocol<Class>(Class::Node::Kinds{})); \
   PEERLAB_REGISTER(detail::HostBase, ::peerlab::detail::Host<Class>, type, help)

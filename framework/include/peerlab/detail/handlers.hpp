@@ -7,6 +7,15 @@
 
 #include "peerlab/detail/payload.hpp"
 #include "peerlab/detail/type_list.hpp"
+#include "peerlab/exposed.hpp"
+#include "peerlab/key_space.hpp"
+#include "peerlab/lookup.hpp"
+#include "peerlab/setup.hpp"
+
+namespace peerlab {
+template <class P>
+class Population;
+}
 
 namespace peerlab::detail {
 
@@ -108,16 +117,52 @@ concept FollowsOverlay =
 template <class P>
 concept HasDirectAccess = P::direct_access;
 
-template <class P, class... Kinds>
-constexpr bool check_protocol(Types<Kinds...>) {
-  static_assert(sizeof...(Kinds) <= max_kinds, "a protocol has at most 64 kinds of message");
-  // An optional hook with the wrong parameters would otherwise never be called, without a word.
+template <class Pointer>
+concept ToFunction = std::is_member_function_pointer_v<Pointer> ||
+                     std::is_function_v<std::remove_pointer_t<Pointer>>;
+
+/// An optional hook with the wrong parameters would otherwise never be called, without a word.
+template <class P>
+constexpr bool check_hooks() {
+  using Config = typename P::Node::Config;
   static_assert(HasCycle<P> || !requires { &P::on_cycle; }, "write void on_cycle(Node&)");
   static_assert(HasStart<P> || !requires { &P::on_start; }, "write void on_start(Node&)");
   static_assert(HasLeave<P> || !requires { &P::on_leave; }, "write void on_leave(Node&)");
   static_assert(
       HasLookup<P> || !requires { &P::on_lookup; }, "write void on_lookup(Node&, Lookup)");
-  return (check_handlers<P, Kinds>() && ...);
+  static_assert(
+      HasFound<P> || !requires { &P::on_found; },
+      "write void on_found(Node&, const LookupResult&)");
+  static_assert(
+      FollowsOverlay<P> || !requires { &P::on_overlay_change; },
+      "write void on_overlay_change(Node&)");
+  if constexpr (requires { requires ToFunction<decltype(&P::set_up)>; }) {
+    static_assert(
+        requires { P::set_up(std::declval<Population<P>>()); },
+        "write static void set_up(Population<Self>)");
+  }
+  if constexpr (requires { requires ToFunction<decltype(&P::is_owner)>; }) {
+    static_assert(
+        requires { P::is_owner(std::declval<Population<P>>(), Peer{}, Key{}); },
+        "write static bool is_owner(Population<Self>, Peer, Key)");
+  }
+  if constexpr (requires { requires ToFunction<decltype(&P::expose)>; }) {
+    static_assert(
+        requires(Exposed<P>& exposed) { P::expose(exposed); },
+        "write static void expose(Exposed<Self>&)");
+  }
+  if constexpr (requires { requires ToFunction<decltype(&Config::prepare)>; }) {
+    static_assert(
+        requires(Config& config, Setup& setup) { config.prepare(setup); },
+        "write void prepare(Setup&) in the Config");
+  }
+  return true;
+}
+
+template <class P, class... Kinds>
+constexpr bool check_protocol(Types<Kinds...>) {
+  static_assert(sizeof...(Kinds) <= max_kinds, "a protocol has at most 64 kinds of message");
+  return check_hooks<P>() && (check_handlers<P, Kinds>() && ...);
 }
 
 }  // namespace peerlab::detail
