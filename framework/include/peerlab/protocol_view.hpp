@@ -26,11 +26,15 @@ struct TrafficCount {
 
 /// One node's place in one ring, for `ring_health`.
 struct RingView {
-  std::string_view ring;
-  NodeId successor;
+  std::string ring;
+  /// False for a node that belongs in the ring and has not joined it yet.
+  bool has_joined = false;
+  /// Nearest first; empty in a ring of one.
+  std::vector<NodeId> successors;
   NodeId predecessor;
   std::vector<NodeId> fingers;
   /// A finger should be the first member at or after the node's identifier plus each of these.
+  /// Empty where no one node is the right finger.
   std::span<const Key> finger_offsets;
 };
 

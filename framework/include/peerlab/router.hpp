@@ -101,6 +101,7 @@ using Messages = Types<Forward, Answer, Ask>;
 ///
 ///     void on_peer_dead(Node&, NodeId)            a peer that this node chose did not answer
 ///     void on_route_answered(Node&, Route&)       at the owner, for every route
+///     void on_owner_found(Node&, const Lookup&)   at the source, for a lookup that is measured
 ///     void on_route_found(Node&, const Route&)    at the source of `find`: see lookup.owner
 ///     void on_route_lost(Node&, const Route&)     the same, on failure; a route may also vanish
 ///
@@ -110,11 +111,13 @@ class Router {
  public:
   void on_lookup(auto& node, Lookup lookup) { advance(node, Route{std::move(lookup)}); }
 
-  /// Starts a lookup for the overlay's own upkeep; at `via`, for a node that has no table yet.
+  /// Starts a lookup for the overlay's own upkeep. With `via` it starts there and avoids this node,
+  /// as a node that is joining needs.
   void find(auto& node, Key key, std::uint32_t tag, NodeId via = {}) {
     Route route{.lookup = {.key = key, .source = node.self()}, .tag = tag};
-    if (via) return take(node, std::move(route), Step::hop(via), {});
-    advance(node, std::move(route));
+    if (!via) return advance(node, std::move(route));
+    route.dead.push_back(node.self());
+    take(node, std::move(route), Step::hop(via), {});
   }
 
   Ack on_request(auto& node, NodeId /*from*/, const routing::Forward& forward) {
@@ -212,8 +215,11 @@ class Router {
 
   void conclude(auto& node, Route&& route, const char* failure) {
     if (route.lookup.is_tracked()) {
-      return failure != nullptr ? node.fail(std::move(route.lookup), failure)
-                                : node.finish(std::move(route.lookup));
+      if (failure != nullptr) return node.fail(std::move(route.lookup), failure);
+      if constexpr (requires { self().on_owner_found(node, route.lookup); }) {
+        self().on_owner_found(node, route.lookup);
+      }
+      return node.finish(std::move(route.lookup));
     }
     if constexpr (requires { self().on_route_found(node, route); }) {
       if (failure == nullptr) self().on_route_found(node, route);

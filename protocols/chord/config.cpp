@@ -1,0 +1,54 @@
+#include "peerlab/chord/config.hpp"
+
+namespace peerlab::chord {
+
+void Config::declare(Params& p) {
+  p.add("successors", successors, "Length of the successor list, which is also routed over")
+      .range(1, 1024);
+  RoutingConfig::declare(p);
+  p.choice("start", start, {{"converged", Start::converged}, {"join", Start::join}},
+           "The first nodes begin with right tables, or all join by messages at time 0");
+  p.add("maintenance", maintenance,
+        "If false there are no upkeep timers, and dead peers stay in the tables");
+  p.add("stabilize", stabilize, "Mean time between a node's checks of its successor").above(0);
+  p.add("fix_fingers", fix_fingers, "Mean time between lookups that refresh one finger").above(0);
+  p.add("check_predecessor", check_predecessor, "Mean time between pings of the predecessor")
+      .above(0);
+  p.add("timer_spread", timer_spread, "Upkeep gaps are uniform within this share of their mean")
+      .range(0, 1);
+  p.add("join_retry", join_retry, "Time between attempts to join").above(0);
+  p.add("notify_old_predecessor", notify_old_predecessor,
+        "A node that takes a new predecessor tells the old one at once");
+  p.choice("fingers", fingers,
+           {{"clockwise", Fingers::clockwise},
+            {"symmetric", Fingers::symmetric},
+            {"none", Fingers::none}},
+           "Chord's fingers; S-Chord's, at 4^i on both sides; or routing from successor to "
+           "successor, with a default hop_limit of 64 + 4 * network.size");
+  p.add("finger_base", finger_base, "Clockwise fingers lie at j * base^i, for 0 < j < base")
+      .range(2, 64);
+  p.add("finger_candidates", finger_candidates,
+        "A finger is the one with the least round trip among this many nodes of its interval")
+      .range(1, 1024);
+  p.add("remember", remember,
+        "Peers that stopped answering, kept so that the ring can heal after a partition")
+      .at_most(1024);
+  p.add("heal", heal, "Mean time between tries of a remembered peer").above(0);
+}
+
+void Config::prepare(Setup& setup) {
+  if (fingers != Fingers::clockwise && finger_base != 2) {
+    setup.fail("finger_base", R"(needs "fingers": "clockwise")");
+  }
+  if (fingers == Fingers::none && finger_candidates > 1) {
+    setup.fail("finger_candidates", R"(cannot be used with "fingers": "none")");
+  }
+  if (remember > 0 && !maintenance) setup.warn("remember", "does nothing without `maintenance`");
+  if (fingers == Fingers::clockwise) plan = FingerPlan::clockwise(setup.keys(), finger_base);
+  if (fingers == Fingers::symmetric) plan = FingerPlan::symmetric(setup.keys());
+  if (fingers == Fingers::none && !setup.given("hop_limit")) {
+    hop_limit += static_cast<std::uint32_t>(4 * setup.network_size());
+  }
+}
+
+}  // namespace peerlab::chord

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "peerlab/chord/finger_plan.hpp"
+#include "peerlab/router.hpp"
+
+namespace peerlab::chord {
+
+/// What the whole family shares. A variant derives its Config from it, and calls `declare` and
+/// `prepare` from its own.
+struct Config : RoutingConfig {
+  enum class Start : std::uint8_t { converged, join };
+  enum class Fingers : std::uint8_t { clockwise, symmetric, none };
+
+  std::uint32_t successors = 8;
+  Start start = Start::converged;
+  bool maintenance = true;
+  Time stabilize = 10s;
+  Time fix_fingers = 15s;
+  Time check_predecessor = 10s;
+  double timer_spread = 0.5;
+  Time join_retry = 2s;
+  bool notify_old_predecessor = true;
+  Fingers fingers = Fingers::clockwise;
+  unsigned finger_base = 2;
+  std::uint32_t finger_candidates = 1;
+  std::uint32_t remember = 0;
+  Time heal = 60s;
+
+  FingerPlan plan;
+
+  void declare(Params& p);
+  void prepare(Setup& setup);
+  std::size_t replica_limit() const { return successors; }
+  /// Whether each finger is simply the successor of a point.
+  bool has_plain_fingers() const { return fingers == Fingers::clockwise && finger_candidates == 1; }
+
+  /// Starts an upkeep timer with this mean period, unless `maintenance` is off.
+  template <class Timer>
+  void repeat(auto& node, Time period, Timer timer) const {
+    const Time spread = from_ms(to_ms(period) * timer_spread);
+    if (maintenance) node.every(std::max<Time>(period - spread, 1us), period + spread, timer);
+  }
+};
+
+}  // namespace peerlab::chord

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "peerlab/chord/ring.hpp"
+#include "peerlab/population.hpp"
+
+namespace peerlab::chord {
+
+/// Gives every member the tables that upkeep would reach. `members` rise by identifier.
+void build_converged(std::span<const Peer> members, const Config& config, KeySpace keys,
+                     const std::function<Ring&(NodeId)>& ring_of,
+                     const std::function<Time(NodeId, NodeId)>& round_trip);
+
+template <class P>
+Time round_trip(Population<P> all, NodeId a, NodeId b) {
+  return all.latency(a, b) + all.latency(b, a);
+}
+
+template <class P>
+void build_converged(Population<P> all, std::span<const Peer> members,
+                     const std::function<Ring&(NodeId)>& ring_of) {
+  build_converged(members, all.config(), all.network().keys(), ring_of,
+                  [all](NodeId a, NodeId b) { return round_trip(all, a, b); });
+}
+
+}  // namespace peerlab::chord
