@@ -162,6 +162,8 @@ constexpr bool check_hooks() {
 template <class P, class... Kinds>
 constexpr bool check_protocol(Types<Kinds...>) {
   static_assert(sizeof...(Kinds) <= max_kinds, "a protocol has at most 64 kinds of message");
+  static_assert(std::is_default_constructible_v<P> && std::is_move_assignable_v<P>,
+                "a protocol needs a default constructor, and no const or reference member");
   return check_hooks<P>() && (check_handlers<P, Kinds>() && ...);
 }
 

@@ -35,7 +35,7 @@ class StateStore : public HostBase {
       slot_bytes = reinterpret_cast<const char*>(slots_.data());
       slot_size = sizeof(Slot);
     } else {
-      slots_[node.index()].state = P{};
+      slots_[node.index()].state = P();
     }
     slots_[node.index()].random = stream.fork(node.bits());
   }
@@ -123,7 +123,8 @@ class StateStore : public HostBase {
   struct Slot {
     /// First, where `Foresight` looks for it.
     Random random;
-    P state{};
+    /// Braces would refuse a member whose default constructor is explicit, such as a KeySpace.
+    P state = P();
   };
 
   StateStore()
@@ -138,7 +139,7 @@ class StateStore : public HostBase {
   }
 
   BigVector<Slot> slots_;
-  Config config_{};
+  Config config_ = Config();
 
  private:
   static constexpr bool lists_neighbors = requires(const P& state) { state.neighbors(); };
