@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "peerlab/choose_protocols.hpp"
 #include "peerlab/control.hpp"
 #include "peerlab/popularity.hpp"
 
@@ -31,18 +32,7 @@ class Lookups : public Control {
   }
 
   void prepare(Setup& setup) override {
-    if (overlays_.empty()) {
-      for (Protocol* protocol : setup.protocols()) {
-        if (protocol->is_overlay()) overlays_.emplace_back(*protocol);
-      }
-    }
-    if (overlays_.empty()) setup.fail("", "no protocol of the scenario answers lookups");
-    for (auto overlay = overlays_.begin(); overlay != overlays_.end(); ++overlay) {
-      const auto is_same = [&](Uses<Overlay> other) { return &*other == &**overlay; };
-      if (std::any_of(overlays_.begin(), overlay, is_same)) {
-        setup.fail("protocols", fmt::format("'{}' is listed twice", (*overlay)->name()));
-      }
-    }
+    choose_protocols(overlays_, setup);
     for (const char* name : {"items", "exponent"}) {
       if (setup.given(name) && keys_ != Keys::zipf) setup.fail(name, R"(needs "keys": "zipf")");
     }

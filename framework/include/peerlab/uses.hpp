@@ -59,8 +59,6 @@ struct ParamTraits<Uses<T>> : OfKind<ParamType::Kind::protocol> {
   static void read_absent(Uses<T>& uses, const Value& owner, const Param& param, Setup& setup) {
     uses = Uses<T>(only_fitting_protocol(owner, param, need(), setup));
   }
-
- private:
   static ProtocolNeed need() {
     if constexpr (requires { T::wanted; }) {
       return {std::string(T::wanted), &T::accepts};

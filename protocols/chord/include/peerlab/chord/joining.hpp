@@ -31,12 +31,13 @@ class Joining {
   /// first asks a few younger nodes, which may have kept the ring.
   void attempt_join(auto& node, CircleId circle) {
     NodeId via = self().older_contact(node, circle);
-    if (!via && !node.is_founder() && self().circle(circle).failed_joins < patience) {
+    if (!via && !node.is_founder() && !is_tired(circle)) {
       via = self().contact(node, circle);
     }
     if (!via) return enter(node, circle);
     seek_successor(node, circle, via);
   }
+  bool is_tired(CircleId circle) { return self().circle(circle).failed_joins >= patience; }
   void note_failed_join(CircleId circle) {
     Ring& ring = self().circle(circle);
     if (!ring.has_joined && ring.failed_joins < patience) ++ring.failed_joins;

@@ -1,0 +1,74 @@
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "peerlab/choose_protocols.hpp"
+#include "peerlab/histogram.hpp"
+#include "peerlab/observer.hpp"
+
+namespace peerlab {
+namespace {
+
+struct OwnsKeys {
+  static constexpr std::string_view wanted = "an overlay whose nodes own keys";
+  static bool accepts(const Protocol& protocol) { return protocol.can_store(); }
+};
+
+class KeyLoad : public Observer {
+ public:
+  void declare(Params& p) override {
+    p.add("protocols", overlays_, "Which to look at (default: all whose nodes own keys)");
+    p.add("keys", keys_,
+          "Random keys to deal out (default: 100 a machine). Except on a ring, the time taken "
+          "grows as keys times nodes")
+        .range(1, 1e10);
+  }
+  void prepare(Setup& setup) override { choose_protocols(overlays_, setup); }
+
+  std::vector<Column> columns() const override {
+    std::vector<Column> all{Column::label("protocol")};
+    for (const char* name :
+         {"keys_mean", "keys_min", "keys_p1", "keys_p50", "keys_p99", "keys_max"}) {
+      all.push_back(Column::measure(name, "keys"));
+    }
+    all.push_back(Column::measure("p99_over_mean"));
+    all.push_back(Column::measure("max_over_mean"));
+    return all;
+  }
+
+  void report(const SimulationView& simulation, Rows& rows) override {
+    const Network& network = simulation.network();
+    const Random keys(simulation.random().bits());
+    for (const Uses<OwnsKeys> overlay : overlays_) {
+      std::vector<std::uint64_t> by_slot(network.slots());
+      Random random = keys;
+      for (std::uint64_t left = keys_.value_or(100 * network.machines().size()); left > 0; --left) {
+        const NodeId owner = owner_of(*overlay, network, network.keys().from_hash(random.bits()));
+        if (owner) ++by_slot[network.machine_of(owner).index()];
+      }
+      Histogram load;
+      for (const NodeId machine : network.machines()) load.add(by_slot[machine.index()]);
+      const auto over_mean = [&](std::optional<double> value) {
+        return value ? Cell(*value / load.mean().value_or(0)) : Cell();
+      };
+      rows.add({overlay->name(), load.mean(), load.min(), load.percentile(1), load.percentile(50),
+                load.percentile(99), load.max(), over_mean(load.percentile(99)),
+                over_mean(load.max())});
+    }
+  }
+
+ private:
+  static NodeId owner_of(const Protocol& overlay, const Network& network, Key key) {
+    if (overlay.has_rings()) return network.successor(key).node;
+    const std::span<const NodeId> nodes = network.nodes();
+    const auto owner = std::ranges::find_if(nodes, [&](NodeId n) { return overlay.owns(n, key); });
+    return owner != nodes.end() ? *owner : NodeId{};
+  }
+
+  std::vector<Uses<OwnsKeys>> overlays_;
+  std::optional<std::uint64_t> keys_;
+};
+PEERLAB_OBSERVER(KeyLoad, "key_load", "How many of a set of random keys each machine owns");
+
+}  // namespace
+}  // namespace peerlab

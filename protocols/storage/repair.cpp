@@ -1,0 +1,144 @@
+// An owner offers its values to the replicas, which confirms their copies. A node that has just
+// lost a key, or whose copy has gone unconfirmed, looks up the owner and offers it the value. It
+// drops the copy only when the owner has had it replicated and names others as its replicas.
+#include <algorithm>
+#include <utility>
+
+#include "storage.hpp"
+
+namespace peerlab::storage {
+namespace {
+
+/// Never 0, which stands for "not offered".
+std::uint64_t hash_of(const std::vector<NodeId>& nodes) {
+  std::uint64_t hash = 0;
+  for (const NodeId node : nodes) hash += mix(node.bits());
+  return hash | 1;
+}
+
+}  // namespace
+
+void Storage::on_start(Node& node) { node.every(node.config().repair, RepairDue{true}); }
+
+void Storage::on_overlay_change(Node& node) { schedule_repair(node); }
+
+void Storage::schedule_repair(Node& node) {
+  // One join or leave makes several changes in a row.
+  if (copies_.empty() || std::exchange(is_repair_due_, true)) return;
+  node.after(node.timeout(), RepairDue{});
+}
+
+void Storage::on_timer(Node& node, RepairDue due) {
+  node.set_purpose(Purpose::upkeep);
+  if (!due.is_periodic) is_repair_due_ = false;
+  const Time oldest = node.now() - node.config().repair * 5 / 2;
+  std::map<NodeId, Offer> offers;
+  for (auto& [key, copy] : copies_) {
+    if (!node.config().overlay->owns(node.self(), key)) {
+      copy.is_doubtful = copy.is_doubtful || copy.was_owned || copy.confirmed < oldest;
+      copy.offered_to = 0;
+      continue;
+    }
+    copy = {copy.version, node.now(), copy.offered_to, true, false};
+    const std::vector<NodeId> replicas = replicas_of(node, key);
+    const std::uint64_t hash = hash_of(replicas);
+    if (std::exchange(copy.offered_to, hash) == hash && !due.is_periodic) continue;
+    for (const NodeId replica : replicas) offers[replica].items.push_back({key, copy.version});
+  }
+  for (auto& [replica, offer] : offers) node.request(replica, std::move(offer));
+  if (!is_settling_doubts_) settle_next_doubt(node);
+}
+
+void Storage::settle_next_doubt(Node& node) {
+  const auto doubtful =
+      std::ranges::find_if(copies_, [](const auto& entry) { return entry.second.is_doubtful; });
+  is_settling_doubts_ = doubtful != copies_.end();
+  if (is_settling_doubts_) node.lookup(node.config().overlay, doubtful->first, repair_tag);
+}
+
+void Storage::offer_doubtful(Node& node, const LookupResult& result) {
+  // Whatever comes of it, this key has had its turn until the next repair.
+  const Key key = result.lookup.key;
+  if (const auto found = copies_.find(key); found != copies_.end()) {
+    found->second.is_doubtful = false;
+  }
+  const NodeId owner = result.lookup.owner.node;
+  if (result.outcome == Outcome::failed || owner == node.self()) return settle_next_doubt(node);
+  // Neighbouring keys mostly have the same owner, which saves their lookups.
+  Offer offer{.items = {}, .looked_up = key};
+  for (const auto& [other, copy] : copies_) {
+    if (copy.is_doubtful || other == key) offer.items.push_back({other, copy.version});
+  }
+  node.request(owner, std::move(offer));
+}
+
+Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
+  Offer::Reply reply{.value_bytes = node.config().value_bytes};
+  for (const auto [key, version] : offer.items) {
+    const bool is_owned = node.config().overlay->owns(node.self(), key);
+    if (offer.looked_up && !is_owned && key != offer.looked_up) continue;
+    const Version held = version_of(key);
+    if (held < version) reply.wanted.push_back(key);
+    if (!offer.looked_up) {
+      if (held > version) reply.newer.push_back({key, held});
+      if (held > 0) copies_[key].confirmed = node.now();
+      continue;
+    }
+    const std::vector<NodeId> replicas = replicas_of(node, key);
+    const bool is_replicated =
+        is_owned && held >= version && copies_[key].offered_to == hash_of(replicas);
+    const bool is_spare = is_replicated && std::ranges::count(replicas, from) == 0;
+    (is_spare ? reply.release : reply.keep).push_back(key);
+  }
+  return reply;
+}
+
+void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer::Reply& reply) {
+  Transfer transfer{.items = {}, .value_bytes = node.config().value_bytes};
+  for (const Key key : reply.wanted) {
+    if (const Version version = version_of(key)) transfer.items.push_back({key, version});
+  }
+  if (!transfer.items.empty()) node.request(from, std::move(transfer));
+  on_request(node, from, Transfer{reply.newer});
+  for (const Key key : reply.keep) {
+    if (const auto found = copies_.find(key); found != copies_.end()) {
+      found->second = {found->second.version, node.now()};
+    }
+  }
+  for (const Key key : reply.release) {
+    // A put may have arrived since the offer.
+    const auto offered = std::ranges::lower_bound(offer.items, key, {}, &Item::key);
+    if (version_of(key) == offered->version) copies_.erase(key);
+  }
+  if (offer.looked_up) settle_next_doubt(node);
+}
+
+void Storage::on_timeout(Node& node, NodeId /*peer*/, const Offer& offer) {
+  if (offer.looked_up) settle_next_doubt(node);
+}
+
+Ack Storage::on_request(Node& node, NodeId /*from*/, const Transfer& transfer) {
+  for (const Item item : transfer.items) {
+    if (!store(node, item)) continue;
+    Copy& copy = copies_[item.key];
+    copy.offered_to = 0;
+    copy.is_doubtful = copy.is_doubtful || transfer.is_bequest;
+    schedule_repair(node);
+  }
+  return {};
+}
+
+void Storage::on_leave(Node& node) {
+  const Config& config = node.config();
+  std::map<NodeId, std::vector<Item>> bequests;
+  for (const auto& [key, copy] : copies_) {
+    for (const NodeId heir : config.overlay->replicas(node.self(), key, config.replicas)) {
+      bequests[heir].push_back({key, copy.version});
+    }
+  }
+  for (auto& [heir, items] : bequests) {
+    node.request(heir, Transfer{std::move(items), true, config.value_bytes});
+  }
+}
+
+}  // namespace peerlab::storage

@@ -1,0 +1,51 @@
+#include "storage.hpp"
+
+#include <string>
+
+namespace peerlab::storage {
+
+void Config::declare(Params& p) {
+  p.add("overlay", overlay, "The overlay that decides where a key belongs");
+  p.add("replicas", replicas, "Copies of each value (z), the owner's included").range(1, 1024);
+  p.add("value_bytes", value_bytes, "The size of a value, for traffic counts");
+  p.add("attempts", attempts, "Tries at a put or get before it fails").range(1, 1000);
+  p.add("retry", retry, "The pause before the second try; it doubles for each further one")
+      .above(0);
+  p.add("repair", repair,
+        "Time between an owner's checks of its replicas. A change in the overlay sets one off too")
+      .above(0);
+}
+
+void Config::prepare(Setup& setup) const {
+  if (replicas - 1 <= overlay->replica_limit()) return;
+  setup.fail("replicas", "'" + overlay->name() + "' knows only " +
+                             std::to_string(overlay->replica_limit()) +
+                             " nodes next in line for a key, so this can be at most " +
+                             std::to_string(overlay->replica_limit() + 1));
+}
+
+void Storage::expose(Exposed<Storage>& exposed) {
+  exposed.table("values", [](const Storage& state) { return state.copies_.size(); });
+}
+
+bool Storage::store(Node& node, Item item) {
+  Copy& copy = copies_[item.key];
+  copy.confirmed = node.now();
+  copy.was_owned = copy.was_owned || node.config().overlay->owns(node.self(), item.key);
+  if (item.version <= copy.version) return false;
+  copy.version = item.version;
+  return true;
+}
+
+Version Storage::version_of(Key key) const {
+  const auto found = copies_.find(key);
+  return found != copies_.end() ? found->second.version : 0;
+}
+
+std::vector<NodeId> Storage::replicas_of(Node& node, Key key) {
+  return node.config().overlay->replicas(node.self(), key, node.config().replicas - 1);
+}
+
+PEERLAB_PROTOCOL(Storage, "storage", "Values on z replicas, over any overlay");
+
+}  // namespace peerlab::storage

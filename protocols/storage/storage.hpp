@@ -1,0 +1,176 @@
+// Values on z replicas, over any overlay that can say what a node owns and who is next in line.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "peerlab/protocol.hpp"
+
+namespace peerlab::storage {
+
+/// A value is only its version: a later put has a higher one, and 0 is no value.
+using Version = std::uint64_t;
+
+struct Item {
+  Key key = 0;
+  Version version = 0;
+};
+
+// What a client tells the observers. A note's value is a version, and its tag the operation's.
+inline constexpr std::string_view put_done = "put_done";
+inline constexpr std::string_view put_failed = "put_failed";
+inline constexpr std::string_view get_begun = "get_begun";
+inline constexpr std::string_view get_done = "get_done";
+inline constexpr std::string_view get_failed = "get_failed";
+
+struct CanStore {
+  static constexpr std::string_view wanted = "an overlay that can store values";
+  static bool accepts(const Protocol& protocol) {
+    return protocol.is_overlay() && protocol.can_store();
+  }
+};
+
+struct Config {
+  Uses<CanStore> overlay;
+  std::uint32_t replicas = 3;
+  std::uint32_t value_bytes = 100;
+  std::uint32_t attempts = 4;
+  Time retry = 2s;
+  Time repair = 60s;
+  /// Numbers the operations of all workloads, in place of the clock that clients would stamp their
+  /// puts with. Only controls touch it.
+  mutable std::uint64_t operations_begun = 0;
+
+  void declare(Params& p);
+  void prepare(Setup& setup) const;
+};
+
+/// A put or a get at the owner, which names the replicas; or at one of those.
+struct Access {
+  struct Reply {
+    Version version = 0;
+    std::vector<NodeId> replicas{};
+    std::size_t value_bytes = 0;
+    std::size_t bytes() const { return 8 + 6 * replicas.size() + value_bytes; }
+  };
+  std::uint64_t operation = 0;
+  std::uint32_t attempt = 0;
+  Item item;
+  bool is_for_owner = false;
+  std::size_t value_bytes = 0;
+  std::size_t bytes() const { return 20 + value_bytes; }
+};
+
+/// Keys and versions: from their owner to a replica, or from a node that doubts its copies to the
+/// owner.
+struct Offer {
+  struct Reply {
+    std::vector<Key> wanted{};
+    /// Those that the receiver has a later version of.
+    std::vector<Item> newer{};
+    /// To a doubter: those that the receiver owns, by whether the doubter is still needed.
+    std::vector<Key> keep{};
+    std::vector<Key> release{};
+    std::size_t value_bytes = 0;
+    std::size_t bytes() const {
+      return 8 * (wanted.size() + keep.size() + release.size()) + (16 + value_bytes) * newer.size();
+    }
+  };
+  std::vector<Item> items;
+  /// A doubter's: the key whose lookup led to the receiver.
+  std::optional<Key> looked_up{};
+  std::size_t bytes() const { return 16 * items.size(); }
+};
+
+struct Transfer {
+  using Reply = Ack;
+  std::vector<Item> items;
+  /// From a node that is leaving, so the receiver must see that they reach their owners.
+  bool is_bequest = false;
+  std::size_t value_bytes = 0;
+  std::size_t bytes() const { return (16 + value_bytes) * items.size(); }
+};
+
+struct RetryDue {
+  std::uint64_t operation = 0;
+};
+struct RepairDue {
+  bool is_periodic = false;
+};
+
+/// client.cpp has puts and gets, and repair.cpp keeps the copies where they belong.
+class Storage {
+ public:
+  using Node = Context<Config, Access, Offer, Transfer, RetryDue, RepairDue>;
+
+  /// `operation` is above 0 and never used again. A put's is its version.
+  void put(Node& node, Key key, std::uint64_t operation);
+  void get(Node& node, Key key, std::uint64_t operation);
+
+  struct Copy {
+    Version version = 0;
+    /// When the owner last said that this node should hold it.
+    Time confirmed{};
+    /// At the owner: a hash of the replicas that were last offered it.
+    std::uint64_t offered_to = 0;
+    bool was_owned = false;
+    /// It may belong elsewhere, and its owner has yet to be asked.
+    bool is_doubtful = false;
+  };
+  const std::map<Key, Copy>& copies() const { return copies_; }
+  static void expose(Exposed<Storage>& exposed);
+
+  void on_start(Node& node);
+  void on_leave(Node& node);
+  void on_overlay_change(Node& node);
+  void on_found(Node& node, const LookupResult& result);
+  void on_timer(Node& node, RetryDue due);
+  void on_timer(Node& node, RepairDue due);
+
+  Access::Reply on_request(Node& node, NodeId from, const Access& access);
+  void on_reply(Node& node, NodeId from, const Access& access, const Access::Reply& reply);
+  void on_timeout(Node& node, NodeId peer, const Access& access);
+
+  Offer::Reply on_request(Node& node, NodeId from, const Offer& offer);
+  void on_reply(Node& node, NodeId from, const Offer& offer, const Offer::Reply& reply);
+  void on_timeout(Node& node, NodeId peer, const Offer& offer);
+
+  Ack on_request(Node& node, NodeId from, const Transfer& transfer);
+  static void on_timeout(Node& /*node*/, NodeId /*peer*/, const Transfer& /*transfer*/) {}
+
+ private:
+  /// The tag of the lookups that repair makes.
+  static constexpr std::uint64_t repair_tag = 0;
+
+  struct Operation {
+    Item item;
+    bool is_put = false;
+    std::uint32_t attempt = 0;
+    std::uint32_t awaited = 0;
+  };
+
+  void begin(Node& node, std::uint64_t number, Operation operation);
+  Operation* current(const Access& access);
+  void send_access(Node& node, NodeId to, std::uint64_t number, bool is_for_owner);
+
+  void retry(Node& node, std::uint64_t number);
+  void end(Node& node, std::uint64_t number, std::string_view outcome);
+
+  /// Gives whether it was later than the copy here.
+  bool store(Node& node, Item item);
+  Version version_of(Key key) const;
+  static std::vector<NodeId> replicas_of(Node& node, Key key);
+  void schedule_repair(Node& node);
+  void settle_next_doubt(Node& node);
+  void offer_doubtful(Node& node, const LookupResult& result);
+
+  std::map<Key, Copy> copies_;
+  std::map<std::uint64_t, Operation> operations_;
+  bool is_repair_due_ = false;
+  bool is_settling_doubts_ = false;
+};
+
+}  // namespace peerlab::storage
