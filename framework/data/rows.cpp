@@ -136,6 +136,14 @@ std::size_t Row::count(CellKind kind) const {
   return static_cast<std::size_t>(std::ranges::count(cells, kind, kind_of));
 }
 
+std::optional<std::size_t> Row::column(std::initializer_list<std::string_view> keywords) const {
+  for (const std::string_view word : keywords) {
+    const auto found = std::ranges::find(cells, word, keyword);
+    if (found != cells.end()) return static_cast<std::size_t>(found - cells.begin());
+  }
+  return std::nullopt;
+}
+
 Rows::Rows(std::string_view text, std::string file) : rest_(text), file_(std::move(file)) {
   // A title, or a triangle's shortest row, may have other separators or none: the most lines win.
   std::array<std::size_t, 4> votes{};

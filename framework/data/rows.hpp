@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,6 +32,8 @@ struct Row {
   /// The number of cells without the empty ones at the end.
   std::size_t filled() const;
   std::size_t count(CellKind kind) const;
+  /// Of a heading: the first column whose keyword is the earliest of these that occurs.
+  std::optional<std::size_t> column(std::initializer_list<std::string_view> keywords) const;
 };
 
 /// Reads rows in order, passing over comments and blank lines. A copy looks ahead.
