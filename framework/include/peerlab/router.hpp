@@ -102,6 +102,8 @@ using Messages = Types<Forward, Answer, Ask>;
 ///     void on_peer_dead(Node&, NodeId)            a peer that this node chose did not answer
 ///     void on_route_answered(Node&, Route&)       at the owner, for every route
 ///     void on_owner_found(Node&, const Lookup&)   at the source, for a lookup that is measured
+///     bool on_route_ended(Node&, const Route&, bool is_found)   before that, and on failure too;
+///                                                 false keeps the lookup open for another route
 ///     void on_route_found(Node&, const Route&)    at the source of `find`: see lookup.owner
 ///     void on_route_lost(Node&, const Route&)     the same, on failure; a route may also vanish
 ///
@@ -215,6 +217,9 @@ class Router {
 
   void conclude(auto& node, Route&& route, const char* failure) {
     if (route.lookup.is_tracked()) {
+      if constexpr (requires { self().on_route_ended(node, route, true); }) {
+        if (!self().on_route_ended(node, route, failure == nullptr)) return;
+      }
       if (failure != nullptr) return node.fail(std::move(route.lookup), failure);
       if constexpr (requires { self().on_owner_found(node, route.lookup); }) {
         self().on_owner_found(node, route.lookup);
