@@ -1,0 +1,86 @@
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "peerlab/observer.hpp"
+
+namespace peerlab {
+namespace {
+
+/// One overlay's counts as they stood at the last row.
+struct Meter {
+  struct Reading {
+    NodeId node;
+    std::uint64_t received = 0;
+  };
+  Protocol* overlay = nullptr;
+  std::uint64_t lookups = 0;
+  std::uint64_t lookup_messages = 0;
+  std::vector<Reading> by_slot{};
+
+  std::uint64_t received_since(NodeId node) {
+    const Reading last = std::exchange(by_slot[node.index()], {node, overlay->received(node)});
+    return overlay->received(node) - (last.node == node ? last.received : 0);
+  }
+
+  std::uint64_t lookup_messages_since() {
+    std::uint64_t total = 0;
+    for (const TrafficCount& count : overlay->traffic()) {
+      if (count.purpose == Purpose::lookup) total += count.messages;
+    }
+    return total - std::exchange(lookup_messages, total);
+  }
+};
+
+class MessageLoad : public Observer {
+ public:
+  void prepare(Setup& setup) override {
+    for (Protocol* protocol : setup.protocols()) {
+      if (!protocol->is_overlay()) continue;
+      protocol->count_received();
+      meters_.push_back({protocol});
+    }
+    if (meters_.empty()) setup.fail("", "no protocol of the scenario answers lookups");
+  }
+  bool covers_intervals() const override { return true; }
+
+  std::vector<Column> columns() const override {
+    return {Column::label("protocol"), Column::measure("messages_per_lookup", "messages"),
+            Column::measure("received_mean", "messages"),
+            Column::measure("received_max", "messages"),
+            Column::measure("busiest_per_lookup", "messages")};
+  }
+
+  void on_lookup(const LookupResult& result, Rows& /*rows*/) override {
+    for (Meter& meter : meters_) meter.lookups += meter.overlay == result.protocol ? 1 : 0;
+  }
+
+  void report(const SimulationView& simulation, Rows& rows) override {
+    const Network& network = simulation.network();
+    const auto over = [](std::uint64_t part, std::uint64_t whole) {
+      return whole == 0 ? Cell() : Cell(static_cast<double>(part) / static_cast<double>(whole));
+    };
+    for (Meter& meter : meters_) {
+      meter.by_slot.resize(network.slots());
+      std::uint64_t total = 0;
+      std::uint64_t most = 0;
+      for (const NodeId node : network.nodes()) {
+        const std::uint64_t received = meter.received_since(node);
+        total += received;
+        most = std::max(most, received);
+      }
+      const std::uint64_t lookups = std::exchange(meter.lookups, 0);
+      rows.add({meter.overlay->name(), over(meter.lookup_messages_since(), lookups),
+                over(total, network.size()), most, over(most, lookups)});
+    }
+  }
+
+ private:
+  std::vector<Meter> meters_;
+};
+PEERLAB_OBSERVER(
+    MessageLoad, "message_load",
+    "Messages sent for a lookup, and messages handled by the mean and the busiest node");
+
+}  // namespace
+}  // namespace peerlab
