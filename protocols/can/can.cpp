@@ -1,0 +1,70 @@
+#include "can.hpp"
+
+#include <algorithm>
+
+#include "peerlab/protocol.hpp"
+
+namespace peerlab::can {
+namespace {
+
+/// Whether `test(zone, point)` holds for some zone of the node that has one of the key's points.
+template <class Test>
+bool any_place(const Config& config, const Neighborhood& table, Key key, Test test) {
+  for (std::uint32_t hash = 0; hash < config.hashes; ++hash) {
+    const Point point = Config::point_of(key, hash);
+    for (const Zone zone : table.zones()) {
+      if (zone.contains(point) && test(zone, point)) return true;
+    }
+  }
+  return false;
+}
+
+struct TableSizes {
+  std::size_t neighbors = 0;
+  std::size_t peers = 0;
+  std::size_t spares = 0;
+};
+
+/// Of a neighbouring zone's occupants, one is the neighbour and the rest are spares.
+TableSizes sizes_of(const Neighborhood& table) {
+  TableSizes sizes;
+  std::vector<Zone> seen;
+  for (const Contact& contact : table.contacts()) {
+    if (contact.is_vacant) continue;
+    if (table.holds(contact.zone)) {
+      ++sizes.peers;
+    } else if (std::ranges::count(seen, contact.zone) > 0) {
+      ++sizes.spares;
+    } else {
+      seen.push_back(contact.zone);
+    }
+  }
+  sizes.neighbors = seen.size();
+  return sizes;
+}
+
+}  // namespace
+
+bool Can::is_owner(Population<Can> all, Peer claimant, Key key) {
+  const Config& config = all.config();
+  return any_place(config, all[claimant.node].table_, key, [&](Zone zone, Point point) {
+    return config.ledger.is_rightful(all.network(), claimant.node, zone, point, config.peers);
+  });
+}
+
+bool Can::owns(const Config& config, Key key) const {
+  return any_place(config, table_, key, [](Zone, Point) { return true; });
+}
+
+void Can::expose(Exposed<Can>& exposed) {
+  exposed.table("neighbors", [](const Can& can) { return sizes_of(can.table_).neighbors; });
+  exposed.table("peers", [](const Can& can) { return sizes_of(can.table_).peers; });
+  exposed.table("spares", [](const Can& can) { return sizes_of(can.table_).spares; });
+  exposed.table("copies", [](const Can& can) { return can.cache_.size() + can.replicas_.size(); });
+  exposed.number("zones",
+                 [](const Can& can) { return static_cast<double>(can.table_.zones().size()); });
+}
+
+PEERLAB_PROTOCOL(Can, "can", "CAN: greedy routing between the zones of a d-dimensional torus");
+
+}  // namespace peerlab::can

@@ -1,0 +1,83 @@
+#include "config.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "peerlab/math.hpp"
+
+namespace peerlab::can {
+
+void Config::declare(Params& p) {
+  p.add("dimensions", dimensions, "Dimensions of the torus").range(1, max_dimensions);
+  p.add("realities", realities, "Independent spaces; a node has a zone in each").range(1, 16);
+  p.add("peers", peers, "Nodes that may share a zone before it is split").range(1, 64);
+  p.add("hashes", hashes, "Hash functions; a lookup goes to all their points at once").range(1, 16);
+  p.add("rtt_routing", rtt_routing, "Forward to the neighbour with the most progress per RTT");
+  p.add("landmarks", landmarks,
+        "A node joins in the part of the space for its order of RTTs to this many landmarks")
+      .at_most(12);
+  p.add("uniform_partitioning", uniform_partitioning,
+        "A join splits the largest of the zone that it hits and that zone's neighbours");
+  p.add("cache", cache, "Answers to its own lookups that a node keeps, and gives to others")
+      .at_most(1e4);
+  p.add("hot_threshold", hot_threshold,
+        "A node that answers for one key this often within `copy_lifetime` replicates it to its "
+        "neighbours (0: never)");
+  p.add("replica_probability", replica_probability,
+        "Chance that a node with a replica of a hot key answers, and does not forward")
+      .range(0, 1);
+  p.add("copy_lifetime", copy_lifetime, "How long a cached or replicated answer is used").above(0);
+  p.add("detours", detours, "Steps away from its target that a route may take round failed nodes")
+      .at_most(255);
+  p.choice("start", start, {{"converged", Start::converged}, {"join", Start::join}},
+           "The first nodes start as if they had joined one by one, or join by messages");
+  p.add("maintenance", maintenance, "Heartbeats, and the repairs that follow from them");
+  p.add("heartbeat", heartbeat, "Time between a node's updates to its neighbours").above(0);
+  hop_limit = 256;
+  RoutingConfig::declare(p);
+}
+
+void Config::prepare(Setup& setup) {
+  space = Space(dimensions);
+  if (landmarks == 1) setup.fail("landmarks", "one landmark gives no order: use 0, or 2 or more");
+  if (setup.network_size() > 0 && landmarks > setup.network_size()) {
+    setup.fail("landmarks", "must not exceed the number of nodes at the start");
+  }
+  if (setup.on_cycle_engine()) {
+    const char* cause = "has no effect on the cycle engine, where messages take no time";
+    if (rtt_routing) setup.warn("rtt_routing", cause);
+    if (landmarks > 0) setup.warn("landmarks", cause);
+  }
+  if (!setup.given("hop_limit")) {
+    // Four times the longest route between equal zones.
+    const double side = math::pow(static_cast<double>(setup.network_size()), 1.0 / dimensions);
+    hop_limit = std::max(hop_limit, static_cast<std::uint32_t>(2 * dimensions * side));
+  }
+}
+
+Point Config::join_point(std::span<const Time> landmark_round_trips, Random& random) const {
+  if (landmark_round_trips.empty()) return random.bits();
+  // The shuffle breaks ties, which would otherwise crowd one part.
+  std::vector<std::size_t> unused(landmark_round_trips.size());
+  std::iota(unused.begin(), unused.end(), std::size_t{0});
+  std::vector<std::size_t> order = unused;
+  random.shuffle(order);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return landmark_round_trips[i]; });
+
+  // The nearest of m landmarks picks one of m slices of the first axis, the next one of m - 1
+  // slices of the second, and so on: m! equal parts.
+  Coordinates low{};
+  Coordinates side;
+  side.fill(~std::uint64_t{0});
+  for (std::size_t rank = 0; rank < order.size(); ++rank) {
+    const std::size_t axis = rank % dimensions;
+    const auto slice = std::ranges::find(unused, order[rank]);
+    side[axis] /= unused.size();
+    low[axis] += side[axis] * static_cast<std::uint64_t>(slice - unused.begin());
+    unused.erase(slice);
+  }
+  for (std::size_t axis = 0; axis < dimensions; ++axis) low[axis] += random.below(side[axis]);
+  return space.point_at(low);
+}
+
+}  // namespace peerlab::can

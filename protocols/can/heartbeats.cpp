@@ -1,0 +1,165 @@
+// Neighbours tell each other their zones and their neighbours, and settle rival claims.
+#include <algorithm>
+
+#include "can.hpp"
+
+namespace peerlab::can {
+namespace {
+
+/// In the whole of one reality, whatever its size.
+constexpr double audits_per_heartbeat = 8;
+
+/// The half of `zone` that the advert's sender, having split it, has given to `node`.
+std::optional<Zone> allotted_half(const Advert& advert, NodeId node, Zone zone) {
+  for (const Contact& contact : advert.contacts) {
+    if (contact.node == node && contact.zone.depth > 0 && contact.zone.parent() == zone) {
+      return contact.zone;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void Can::on_timer(Node& node, HeartbeatTimer /*timer*/) {
+  for (const NodeId neighbor : neighbors()) send_update(node, neighbor);
+  if (is_unsettled_) schedule_mending(node);
+  refresh_mirrors(node);
+  // After a partition each side has a whole space, and no neighbour on the other. They meet when a
+  // node looks for its own zone through a stranger.
+  for (const Zone zone : table_.zones()) {
+    if (!node.random().chance(audits_per_heartbeat * zone.volume() / node.config().peers)) continue;
+    const NodeId contact = node.any_contact();
+    if (!contact) return;
+    return send_errand(node, zone.pull_in(node.random().bits()),
+                       Errand::in(zone.reality, Errand::audit), contact);
+  }
+}
+
+void Can::send_update(Node& node, NodeId to, bool is_answer) {
+  node.request(to, Update{table_.advert(node.self()), is_answer});
+}
+
+Ack Can::on_request(Node& node, NodeId from, const Update& update) {
+  const Advert& advert = *update.advert;
+  const Neighborhood::Heard* last = table_.heard(from);
+  if (last != nullptr && advert.version < last->advert->version) return {};
+  const bool is_repeat = last != nullptr && advert.version == last->advert->version;
+  if (is_repeat && last->read_at == table_.version() && !is_unsettled_) return {};
+
+  const bool was_heard = last != nullptr;
+  const bool was_known = table_.knows(from);
+  const std::uint32_t version = table_.version();
+  const bool has_yielded = read(node, advert);
+  const bool is_known = table_.knows(from);
+  if (has_yielded) {
+    announce(node);
+  } else {
+    if (table_.version() != version) after_change(node);
+    if (!update.is_answer && ((is_known && !was_heard) || is_misjudged_by(node, advert))) {
+      send_update(node, from, true);
+    }
+  }
+  table_.remember(update.advert);
+
+  // Hearsay may be stale, so the node named is asked. Only a neighbour's news is followed up, which
+  // keeps stale lists from passing greetings round in a circle.
+  if (is_repeat || !(was_known || is_known)) return {};
+  for (const Contact& contact : advert.contacts) {
+    if (contact.node != node.self() && !table_.knows(contact.node) &&
+        table_.touches(node.config().space, contact.zone)) {
+      send_update(node, contact.node);
+    }
+  }
+  return {};
+}
+
+void Can::on_timeout(Node& node, NodeId peer, const Update& /*update*/) {
+  report_failure(node, peer);
+}
+
+/// Takes in the sender's zones; true if this node had to yield space. Of two zones that overlap the
+/// smaller stands, and in a zone with too many occupants the lowest addresses stay. Both sides
+/// apply the same rule, so the space that they cover together never shrinks.
+bool Can::read(Node& node, const Advert& advert) {
+  const Config& config = node.config();
+  table_.replace(config.space, advert.node, advert.zones);
+  bool has_yielded = false;
+  for (const Zone theirs : advert.zones) {
+    const std::optional<Zone> own = table_.zone_at(theirs.prefix, theirs.reality);
+    if (!own || !own->contains(theirs)) continue;
+    Zone lost = theirs;
+    if (*own == theirs) {
+      const std::vector<NodeId> peers = table_.peers_in(theirs);
+      if (peers.size() < config.peers || peers[config.peers - 1] > node.self()) continue;
+    } else if (config.peers > 1 && theirs.parent() == *own) {
+      if (const auto half = allotted_half(advert, node.self(), *own)) lost = half->sibling();
+    }
+    table_.give_up(lost);
+    has_yielded = true;
+  }
+  return has_yielded;
+}
+
+bool Can::is_misjudged_by(Node& node, const Advert& advert) const {
+  const Config& config = node.config();
+  std::vector<Zone> listed;
+  for (const Contact& contact : advert.contacts) {
+    if (contact.node != node.self()) continue;
+    if (!table_.holds(contact.zone)) return true;
+    listed.push_back(contact.zone);
+  }
+  for (const Zone own : table_.zones()) {
+    for (const Zone theirs : advert.zones) {
+      const bool is_rival = theirs.overlaps(own) && (theirs != own || config.peers == 1);
+      const bool is_missed =
+          config.space.touch(own, theirs) && std::ranges::count(listed, own) == 0;
+      if (is_rival || is_missed) return true;
+    }
+  }
+  return false;
+}
+
+/// With a zone comes what its last holder knew. The `announce` that follows checks all of it.
+void Can::adopt(Node& node, const Advert& advert) {
+  const Space& space = node.config().space;
+  for (const Contact& contact : advert.contacts) {
+    if (contact.node != node.self()) table_.add(space, contact);
+  }
+  if (advert.node == node.self()) return;
+  for (const Zone zone : advert.zones) table_.add(space, {zone, advert.node});
+}
+
+/// After a change of zones. Those who are neighbours no longer are told too, and by whom they have
+/// been replaced.
+void Can::announce(Node& node) {
+  const Config& config = node.config();
+  const Purpose cause = node.purpose();
+  node.set_purpose(Purpose::upkeep);
+  table_.merge();
+  config.ledger.record(node.server_view(), node.self(), recorded_, table_.zones());
+  recorded_ = table_.zones();
+  for (const NodeId neighbor : neighbors()) send_update(node, neighbor);
+  after_change(node);
+  for (std::uint8_t reality = 0; reality < config.realities && !is_joining_; ++reality) {
+    if (table_.zones_in(reality) > 0) continue;
+    is_joining_ = true;
+    retry_join(node);
+  }
+  node.set_purpose(cause);
+}
+
+void Can::after_change(Node& node) {
+  table_.prune(node.config().space);
+  if (node.config().needs_round_trips()) {
+    for (const Contact& contact : table_.contacts()) {
+      if (contact.round_trip_ms != Contact::unmeasured || contact.is_vacant) continue;
+      table_.set_round_trip(contact.node, node.timeout());
+      node.request(contact.node, Ping{node.now()});
+    }
+  }
+  node.announce_change();
+  schedule_mending(node);
+}
+
+}  // namespace peerlab::can
