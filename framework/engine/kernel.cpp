@@ -97,6 +97,8 @@ void Kernel::start() {
     assembly_->channels[i]->start(Random(seed(), assembly_->channel_names[i]));
   }
   for (HostBase* host : world_.hosts) host->reserve(assembly_->network.nodes());
+  // Another control's newcomers must not take the numbers of supplied nodes that are yet to come.
+  next_serial_ = static_cast<std::uint32_t>(assembly_->supplied_nodes.value_or(0));
   if (!assembly_->supplied_nodes) {
     for (std::size_t i = 0; i < assembly_->network.machines(); ++i) add_node(std::nullopt);
   }
