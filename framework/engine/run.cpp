@@ -5,11 +5,13 @@
 
 #include "engine/kernel.hpp"
 #include "peerlab/error.hpp"
+#include "scenario/memory_check.hpp"
 
 namespace peerlab {
 
 Checked check(const Scenario& scenario) {
   const auto assembly = detail::assemble(scenario, true);
+  detail::check_memory(scenario, *assembly);
   const detail::EngineSpec& engine = assembly->engine;
   const detail::NetworkSpec& network = assembly->network;
   Checked checked{
