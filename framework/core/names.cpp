@@ -9,7 +9,12 @@
 namespace peerlab {
 namespace {
 
+constexpr std::size_t max_compared = 64;
+constexpr std::size_t max_listed = 60;
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
+  a = a.substr(0, max_compared);
+  b = b.substr(0, max_compared);
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
   for (const char letter : a) {
@@ -33,7 +38,9 @@ std::string unknown_name(std::string_view what, std::string_view name,
   const std::string& nearest = *std::ranges::min_element(valid, {}, distance);
   const bool is_close = distance(nearest) <= (std::max(name.size(), nearest.size()) + 1) / 2;
   message += is_close ? fmt::format("; did you mean '{}'?", nearest) : ".";
-  return fmt::format("{} Valid: {}", message, fmt::join(valid, ", "));
+  const auto listed = valid.first(std::min(valid.size(), max_listed));
+  return fmt::format("{} Valid: {}{}", message, fmt::join(listed, ", "),
+                     listed.size() < valid.size() ? ", ..." : "");
 }
 
 }  // namespace peerlab

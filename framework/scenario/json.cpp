@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iterator>
 #include <nlohmann/json.hpp>
 
@@ -10,7 +11,37 @@
 namespace peerlab::detail {
 namespace {
 
-constexpr std::size_t max_depth = 64;
+constexpr std::size_t max_members = 10'000;
+constexpr std::size_t max_values = 2'000'000;
+/// Every value keeps its path, so one long name must not be copied a million times.
+constexpr std::size_t max_path_length = 500;
+
+/// Where the string or comment that starts at `at` ends; `at` itself if none starts there.
+std::size_t skip_string_or_comment(std::string_view text, std::size_t at) {
+  const std::string_view rest = text.substr(at);
+  if (rest.starts_with("//")) return std::min(text.find('\n', at), text.size());
+  if (rest.starts_with("/*")) return std::min(text.find("*/", at + 2), text.size()) + 1;
+  if (!rest.starts_with('"')) return at;
+  for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1 : 0;
+  return at;
+}
+
+/// Blanks each comma that stands between a value and a closing bracket: nlohmann's parser
+/// refuses it.
+std::string without_trailing_commas(std::string_view text) {
+  std::string result(text);
+  std::size_t comma = std::string::npos;
+  char previous = ',';
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    at = skip_string_or_comment(text, at);
+    if (letter == '/' || static_cast<unsigned char>(letter) <= ' ') continue;
+    if ((letter == '}' || letter == ']') && comma != std::string::npos) result[comma] = ' ';
+    comma = letter == ',' && previous != '[' && previous != '{' ? at : std::string::npos;
+    previous = letter;
+  }
+  return result;
+}
 
 struct Position {
   int line = 1;
@@ -65,6 +96,9 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
   bool end_array() override { return end(); }
 
   bool key(string_t& name) override {
+    if (open_.back()->items.size() == max_members) {
+      fail(fmt::format("more than the limit of {} keys in an object", max_members));
+    }
     if (const Value* earlier = open_.back()->find(name)) {
       const int first_line = earlier->line;
       key_ = name;
@@ -91,6 +125,7 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
   }
 
   bool add(Value value) {
+    if (++values_ > max_values) fail(fmt::format("more than the limit of {} values", max_values));
     value.file = file_;
     value.line = position_.token_line;
     value.key = std::exchange(key_, {});
@@ -98,7 +133,8 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
     return true;
   }
   bool begin(Value container) {
-    if (open_.size() == max_depth) fail(fmt::format("nested more than {} deep", max_depth));
+    if (open_.size() == max_json_depth)
+      fail(fmt::format("nested more than {} deep", max_json_depth));
     add(std::move(container));
     open_.push_back(open_.empty() ? &root_ : &open_.back()->items.back());
     return true;
@@ -113,6 +149,7 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
   Value root_;
   std::vector<Value*> open_;
   std::string key_;
+  std::size_t values_ = 0;
 };
 
 std::string quote(const std::string& text) {
@@ -146,7 +183,8 @@ std::string write(const Value& value, int indent) {
 
 }  // namespace
 
-Value parse_json(std::string_view text, const std::string& file) {
+Value parse_json(std::string_view json, const std::string& file) {
+  const std::string text = without_trailing_commas(json);
   Position position;
   TreeBuilder builder(file, position);
   nlohmann::json::sax_parse(CountingIterator{text.data(), &position},
@@ -173,6 +211,12 @@ void assign_paths(Value& root) {
     Value& item = root.items[i];
     item.path = root.path.empty() ? "" : root.path + '.';
     item.path += root.is(Value::Kind::object) ? item.key : item_name(item, i);
+    if (item.path.size() > max_path_length) {
+      item.path.clear();
+      item.fail(
+          fmt::format("the keys and names that lead here are longer than the limit of {} bytes",
+                      max_path_length));
+    }
     assign_paths(item);
   }
 }

@@ -7,8 +7,11 @@
 
 namespace peerlab::detail {
 
-/// Allows comments, and refuses a key that stands twice. `file` is for messages. Throws InputError.
-Value parse_json(std::string_view text, const std::string& file);
+inline constexpr std::size_t max_json_depth = 64;
+
+/// Allows comments and trailing commas, and refuses a key that stands twice. `file` is for
+/// messages. Throws InputError.
+Value parse_json(std::string_view json, const std::string& file);
 
 /// Indented, with short lists and objects on one line; or, if `compact`, all on one line.
 std::string to_json(const Value& value, bool compact = false);

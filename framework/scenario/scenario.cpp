@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "core/text_file.hpp"
 #include "peerlab/error.hpp"
 #include "peerlab/text.hpp"
 #include "scenario/data_cache.hpp"
@@ -13,6 +14,8 @@
 
 namespace peerlab {
 namespace {
+
+constexpr std::size_t max_scenario_bytes = std::size_t{32} << 20;
 
 /// Whether `name` is the first step of `path`. Names may hold dots.
 bool leads(std::string_view name, std::string_view path) {
@@ -57,7 +60,8 @@ void set_origin(Value& value, const std::shared_ptr<const std::string>& file) {
 
 Scenario Scenario::read(const std::string& path) {
   const std::string folder = std::filesystem::path(path).parent_path().string();
-  return parse(read_text_file(path), path, folder.empty() ? "." : folder);
+  const std::string text = detail::decode_text(detail::read_bytes(path, max_scenario_bytes), path);
+  return parse(text, path, folder.empty() ? "." : folder);
 }
 
 Scenario Scenario::parse(std::string_view json, const std::string& name,
@@ -83,7 +87,11 @@ void Scenario::set(std::string_view path, Value value) {
     origin.fail("expected a dotted path, such as network.size");
   }
   Value* place = &document_;
-  while (!path.empty()) place = &step_into(*place, path, origin);
+  for (std::size_t depth = 0; !path.empty(); ++depth) {
+    if (depth == detail::max_json_depth)
+      origin.fail(fmt::format("nested more than {} deep", depth));
+    place = &step_into(*place, path, origin);
+  }
   value.key = place->key;
   *place = std::move(value);
   detail::assign_paths(document_);

@@ -72,8 +72,15 @@ void ScenarioSetup::supply_nodes(std::size_t most_nodes) {
 
 File ScenarioSetup::file(const Value& value) {
   const std::string name = read_text(value);
-  const std::filesystem::path path = std::filesystem::path(scenario_.folder()) / name;
+  const std::filesystem::path folder = scenario_.folder();
+  std::filesystem::path path = folder / name;
   std::error_code error;
+  if (!std::filesystem::exists(path, error)) {
+    // A scenario written on Windows.
+    std::string with_slashes = name;
+    std::ranges::replace(with_slashes, '\\', '/');
+    path = folder / with_slashes;
+  }
   if (!std::filesystem::is_regular_file(path, error)) {
     value.fail(fmt::format("there is no file '{}' (relative paths start at the scenario's folder)",
                            path.string()));

@@ -14,6 +14,8 @@ namespace peerlab::detail {
 namespace {
 
 constexpr std::size_t max_var_depth = 100;
+constexpr std::size_t max_expression_length = 2000;
+constexpr int max_bracket_depth = 64;
 constexpr std::string_view name_letters =
     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
 
@@ -31,20 +33,49 @@ std::optional<double> plain_number(std::string_view text) {
   return number;
 }
 
+void check_expression(std::string_view expression, const Value& origin) {
+  if (expression.size() > max_expression_length) {
+    origin.fail(
+        fmt::format("an expression is longer than the limit of {} bytes", max_expression_length));
+  }
+  int depth = 0;
+  for (std::size_t i = 0; i < expression.size(); ++i) {
+    depth += expression[i] == '(' ? 1 : expression[i] == ')' ? -1 : 0;
+    if (depth > max_bracket_depth) {
+      origin.fail(fmt::format("an expression is nested more than {} deep", max_bracket_depth));
+    }
+    // muParser would take "N = 5" as an assignment, and give 5.
+    const bool compares =
+        (i > 0 && std::string_view("<>=!").find(expression[i - 1]) != std::string_view::npos) ||
+        expression.substr(i).starts_with("==");
+    if (expression[i] == '=' && !compares)
+      origin.fail("an expression cannot assign; `==` compares");
+  }
+}
+
 struct Amount {
   std::string_view expression;
   std::optional<Time> unit;
 };
 
 Amount split_unit(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, Time>, 8> units{{{"us", 1us},
-                                                                    {"µs", 1us},
-                                                                    {"ms", 1ms},
-                                                                    {"s", 1s},
-                                                                    {"sec", 1s},
-                                                                    {"min", 1min},
-                                                                    {"h", 1h},
-                                                                    {"d", 24h}}};
+  constexpr std::array<std::pair<std::string_view, Time>, 17> units{{{"us", 1us},
+                                                                     {"µs", 1us},
+                                                                     {"ms", 1ms},
+                                                                     {"s", 1s},
+                                                                     {"sec", 1s},
+                                                                     {"min", 1min},
+                                                                     {"h", 1h},
+                                                                     {"d", 24h},
+                                                                     {"\u03BCs", 1us},
+                                                                     {"second", 1s},
+                                                                     {"seconds", 1s},
+                                                                     {"minute", 1min},
+                                                                     {"minutes", 1min},
+                                                                     {"hour", 1h},
+                                                                     {"hours", 1h},
+                                                                     {"day", 24h},
+                                                                     {"days", 24h}}};
   for (const auto& [name, unit] : units) {
     if (!text.ends_with(name)) continue;
     const std::string_view before = text.substr(0, text.size() - name.size());
@@ -120,11 +151,14 @@ double Variables::variable(const std::string& name, const Value& origin) const {
 double Variables::evaluate(std::string_view expression, const Value& origin) const {
   std::optional<double> result = plain_number(expression);
   if (!result) {
+    check_expression(expression, origin);
     try {
       mu::Parser parser;
       parser.DefineFun("floor", +[](double x) { return std::floor(x); });
       parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
       parser.DefineFun("round", +[](double x) { return std::round(x); });
+      // muParser's own divides two logarithms, and misses 29 for 2^29.
+      parser.DefineFun("log2", +[](double x) { return std::log2(x); });
       parser.SetExpr(std::string(expression));
       std::map<std::string, double> used;
       for (const auto& entry : parser.GetUsedVar()) used[entry.first] = 0;
