@@ -32,6 +32,11 @@ bool is_axis(std::string_view word) {
   return word == "x" || word == "y" || word == "z" || is_numbered;
 }
 
+bool is_heading(const Row& row) {
+  return row.filled() > 1 && row.column({"y", "lat", "latitude"}) &&
+         row.column({"x", "lon", "lng", "long", "longitude"});
+}
+
 /// Empty unless the heading names the coordinates.
 std::optional<Columns> columns_by_heading(const Row& heading, const Row& first) {
   Columns columns{.name = heading.column({"name", "host", "hostname", "city", "site"}),
@@ -150,7 +155,7 @@ std::string doubt_about(const CoordinatesFile& hosts, const Columns& columns, Sp
 CoordinatesFile read_coordinates(std::string bytes, const std::string& file, Space space) {
   const std::string text = decode_text(std::move(bytes), file);
   Rows rows(text, file);
-  const Row heading = rows.skip_titles();
+  const Row heading = rows.skip_titles(is_heading);
   const std::vector<Row> first = rows.peek(50);
   Columns columns = columns_by_heading(heading, first[0]).value_or(columns_by_content(first));
   if (columns.is_geographic && space == Space::vivaldi) {

@@ -56,7 +56,7 @@ class GridReader {
     const std::size_t count = whole_number(first[0].cells[0]).value_or(0);
     const std::size_t width = first[1].filled();
     if (width <= 2 && first[1].count(CellKind::text) == 0) return;
-    if (count < 2 || (count != width && count + 1 != width)) return;
+    if (count < 2 || count > width + 1 || count + 1 < width) return;
     Row skipped;
     rows_.next(skipped);
     if (Row heading = rows_.skip_titles(); !heading.cells.empty()) heading_ = std::move(heading);
@@ -69,11 +69,17 @@ class GridReader {
     const auto& top = first[0].cells;
     if (top[1] != first[1].cells[0] || top[2] != first[2].cells[0]) return;
     // A symmetric matrix with an empty diagonal starts in the same way.
-    const bool counts =
-        top[1] == "0" || (top[1] == "1" && top[2] == "2" && top.size() > 3 && top[3] == "3");
-    const bool is_corner =
-        top[0].empty() ? counts || !first[1].cells[1].empty() : kind_of(top[0]) == CellKind::text;
+    const bool counts = (top[1] == "0" && top[2] == "1") ||
+                        (top[1] == "1" && top[2] == "2" && (top.size() == 3 || top[3] == "3"));
+    const bool is_corner = top[0].empty()
+                               ? counts || !first[1].cells[1].empty()
+                               : kind_of(top[0]) == CellKind::text &&
+                                     (counts || first[0].column({"id", "host", "node", "from"}));
     if (!is_corner) return;
+    if (!counts) {
+      matrix_.reading.notice(rows_.locate(
+          first[0].line, "the numbers of this row and of the first column are taken as names"));
+    }
     rows_.next(heading_);
     has_row_names_ = true;
   }
@@ -186,9 +192,11 @@ class GridReader {
     const std::ptrdiff_t top = typical(grid_.size(), [&](std::size_t i) {
       return grid_[i].filled - step * static_cast<std::ptrdiff_t>(i);
     });
+    const std::ptrdiff_t padding =
+        typical(grid_.size(), [this](std::size_t i) { return grid_[i].width - grid_[i].filled; });
     std::ptrdiff_t expected = top;
     for (const GridRow& row : grid_) {
-      const bool has_gaps = row.filled < expected && row.width - expected == grid_[0].width - top;
+      const bool has_gaps = row.filled < expected && row.width == expected + padding;
       if (row.filled != expected && !has_gaps) fail_ragged(row, expected);
       expected += step;
     }
@@ -225,8 +233,10 @@ class GridReader {
     if (2 * zeros >= std::ssize(grid_)) return true;
     // Else only names can show a diagonal: the heading has as many as there are rows.
     const std::span<const std::string_view> names = column_names(grid_.size());
-    return has_row_names_ && !names.empty() && names.front() == grid_.front().first &&
-           names.back() == grid_.back().first &&
+    if (names.empty()) return false;
+    // Between spaces, the words of a title cannot be told from names.
+    if (!has_row_names_) return rows_.separator() != Rows::Separator::spaces;
+    return names.front() == grid_.front().first && names.back() == grid_.back().first &&
            (heading_.filled() == grid_.size() || heading_.cells[0].empty());
   }
 
@@ -243,7 +253,16 @@ class GridReader {
     if (!above.empty() || has_row_names_) matrix_.reading.layout += ", with names,";
     for (std::size_t i = 0; i < above.size(); ++i) matrix_.names[i] = name_in(above[i]);
     if (!has_row_names_) return;
-    if (first_host == 1 && heading_.filled() == 1) matrix_.names[0] = name_in(heading_.cells[0]);
+    const auto top = std::span(heading_.cells).first(heading_.filled());
+    const auto second = std::ranges::find(top, grid_.front().first);
+    if (top.size() > hosts + 1 && second != top.end() &&
+        std::ranges::count(top, grid_.back().first) > 0) {
+      rows_.fail(grid_.back().line, "the file is cut short: its heading names more hosts");
+    }
+    // The host without a row stands alone above, or in the heading before the first with a row.
+    if (first_host == 1 && (top.size() == 1 || (second != top.end() && second != top.begin()))) {
+      matrix_.names[0] = name_in(second[-1]);
+    }
     std::map<std::string_view, int> lines;
     for (std::size_t i = 0; i < grid_.size(); ++i) {
       const GridRow& row = grid_[i];

@@ -230,27 +230,31 @@ std::vector<Row> Rows::peek(std::size_t count) const {
   return rows;
 }
 
-std::size_t Rows::words_in_last_row() const {
+Row Rows::last_row() const {
   Rows ahead = *this;
   std::string_view last;
   while (const auto line = ahead.next_line()) last = *line;
   Row row;
   ahead.split(last, row.cells);
-  return row.count(CellKind::text);
+  return row;
 }
 
-Row Rows::skip_titles(bool (*is_data)(const Row&)) {
+Row Rows::skip_titles(Test is_heading, Test is_data) {
   // Rows of data may hold names: the last row shows how many.
-  const std::size_t names = words_in_last_row();
+  const Row last = last_row();
+  const std::size_t names = last.count(CellKind::text);
   Row title;
   Rows ahead = *this;
   for (Row row; ahead.next(row);) {
     const std::size_t words = row.count(CellKind::text);
     const std::size_t numbers = row.count(CellKind::number);
-    const bool is_title =
-        numbers == 0 ? words > 0 && words >= row.count(CellKind::missing)
-                     : words > names && words >= numbers && kind_of(row.cells[0]) == CellKind::text;
-    if (!is_title || (is_data != nullptr && is_data(row))) return title;
+    // With one word too many, a row of the right length is broken data.
+    const std::size_t most_words = names + (row.filled() == last.filled() ? 1 : 0);
+    const bool is_title = numbers == 0 ? words > 0 && words >= row.count(CellKind::missing)
+                                       : words > most_words && words >= numbers &&
+                                             kind_of(row.cells[0]) == CellKind::text;
+    const bool follows_heading = is_heading != nullptr && is_heading(title);
+    if (!is_title || follows_heading || (is_data != nullptr && is_data(row))) return title;
     if (numbers > 0) doubt_ = locate(row.line, "taken for a title, though it has numbers in it");
     title = row;
     rest_ = ahead.rest_;

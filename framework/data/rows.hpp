@@ -41,15 +41,17 @@ class Rows {
  public:
   enum class Separator : std::uint8_t { spaces, tabs, commas, semicolons, commas_and_spaces };
 
+  using Test = bool (*)(const Row&);
+
   /// Finds the separator. `text` must outlive this and its rows.
   Rows(std::string_view text, std::string file);
 
   bool next(Row& row);
   /// The next rows, at most `count`, without moving on.
   std::vector<Row> peek(std::size_t count) const;
-  /// Moves to the first row of data, and gives the row above it, which may be a heading. A row
-  /// for which `is_data` holds is never a title.
-  Row skip_titles(bool (*is_data)(const Row&) = nullptr);
+  /// Moves to the first row of data, and gives the row above it, which may be a heading. A
+  /// reader that knows its heading, or its data, by sight ends the titles there.
+  Row skip_titles(Test is_heading = nullptr, Test is_data = nullptr);
   /// Says so if a line that was skipped as a title had numbers in it; else empty.
   const std::string& doubt() const { return doubt_; }
 
@@ -78,7 +80,7 @@ class Rows {
   /// False if a quote is not closed.
   bool split(std::string_view line, std::vector<std::string_view>& cells) const;
   Separator vote(std::string_view line);
-  std::size_t words_in_last_row() const;
+  Row last_row() const;
 
   std::string_view rest_;
   std::string file_;

@@ -56,19 +56,33 @@ bool is_event(const Row& row) {
          row.cells[0][0] >= '0' && row.cells[0][0] <= '9';
 }
 
+struct EventColumns {
+  std::size_t time;
+  std::size_t node;
+  std::size_t event;
+};
+
+std::optional<EventColumns> event_columns(const Row& heading) {
+  const auto time = heading.column({"time", "timestamp", "t"});
+  const auto node = heading.column({"node", "id", "peer", "host", "name"});
+  const auto event = heading.column({"event", "type", "action", "state", "status"});
+  if (!time || !node || !event) return std::nullopt;
+  return EventColumns{*time, *node, *event};
+}
+
+bool is_heading(const Row& row) { return event_columns(row).has_value(); }
+
 class TraceReader {
  public:
   TraceReader(Rows& rows, std::optional<Time> unit) : rows_(rows), unit_(unit) {}
 
   TraceFile read() {
-    const Row heading = rows_.skip_titles(is_event);
+    const Row heading = rows_.skip_titles(is_heading, is_event);
     const Row first = rows_.peek(1)[0];
-    const auto time = heading.column({"time", "timestamp", "t"});
-    const auto node = heading.column({"node", "id", "peer", "host", "name"});
-    const auto event = heading.column({"event", "type", "action", "state", "status"});
-    if (time && node && event) {
-      if (const auto stated = unit_in_heading(heading.cells[*time])) adopt(*stated, heading.line);
-      read_events({*time, *node, *event}, heading.filled());
+    if (const auto columns = event_columns(heading)) {
+      if (const auto stated = unit_in_heading(heading.cells[columns->time]))
+        adopt(*stated, heading.line);
+      read_events(*columns, heading.filled());
     } else if (first.filled() == 3 &&
                (event_named(first.cells[2]) || kind_of(first.cells[2]) == CellKind::text)) {
       read_events({0, 1, 2}, 3);
@@ -91,11 +105,6 @@ class TraceReader {
     std::uint32_t node;
     int line;
     bool is_up;
-  };
-  struct EventColumns {
-    std::size_t time;
-    std::size_t node;
-    std::size_t event;
   };
 
   void adopt(Time stated, int line) {
@@ -121,6 +130,10 @@ class TraceReader {
     if (!(number >= 0)) {
       rows_.fail(row.line, fmt::format("column {}: expected a time that is not negative, found {}",
                                        column + 1, quoted(row.cells[column])));
+    }
+    if (number > 1e19) {
+      rows_.fail(row.line,
+                 fmt::format("column {}: {} overflows the clock", column + 1, quoted(cell)));
     }
     return std::round(number * static_cast<double>(own_unit.value_or(unit_.value_or(1s)).count()));
   }

@@ -17,11 +17,11 @@ class Matrix : public FileTransport {
     formula_ = {.table = table_->entries.data(), .hosts = table_->names.size()};
 
     const std::string local = to_string(scale().local.value_or(default_local_latency));
-    setup.explain(fmt::format("{}: {}; {} hosts, {}; {}; {} missing pairs; on one host: {} one way",
-                              file().name, table_->reading.layout, formula_.hosts,
-                              table_->is_asymmetric ? "asymmetric" : "symmetric",
-                              describe(table_->summary, true), table_->missing,
-                              table_->uses_diagonal ? "the diagonal, or else " + local : local));
+    setup.explain(fmt::format(
+        "{}: {}; {} hosts, {}; {}; {} missing pair{}; on one host: {} one way", file().name,
+        table_->reading.layout, formula_.hosts, table_->is_asymmetric ? "asymmetric" : "symmetric",
+        describe(table_->summary, true), table_->missing, table_->missing == 1 ? "" : "s",
+        table_->uses_diagonal ? "the diagonal, or else " + local : local));
     table_->reading.report(setup);
     check_unit(setup, table_->summary);
     prepare_hosts(setup, table_->names, "matrix " + scale().key());
