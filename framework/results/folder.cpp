@@ -1,0 +1,179 @@
+#include "results/folder.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <list>
+
+#include "peerlab/error.hpp"
+#include "results/csv.hpp"
+#include "results/files.hpp"
+#include "results/summary.hpp"
+#include "sweep/values.hpp"
+
+namespace peerlab::results {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<std::string> column_names(const Table& table) {
+  std::vector<std::string> names;
+  std::ranges::transform(table.columns, back_inserter(names), &Column::name);
+  return names;
+}
+
+std::vector<std::string> top_files(const Folder& folder) {
+  std::vector<std::string> names{Manifest::file_name, "summary.csv", "report.html"};
+  for (std::size_t i = 0; i < folder.manifest.observers.size(); ++i) {
+    names.push_back(folder.csv_name(i));
+  }
+  return names;
+}
+
+}  // namespace
+
+Folder::Folder(std::string folder_path, Manifest its_manifest)
+    : path(std::move(folder_path)),
+      manifest(std::move(its_manifest)),
+      plan(Scenario(manifest.source, manifest.scenario_folder)) {}
+
+std::string Folder::csv_name(std::size_t observer) const {
+  FileNames names;
+  std::string name = names.claim("summary");
+  for (std::size_t i = 0; i <= observer; ++i) name = names.claim(manifest.observers[i].table.name);
+  return name + ".csv";
+}
+
+Table Folder::layout(std::size_t observer) const {
+  Table table = manifest.observers[observer].table;
+  std::vector<Column> front{Column::label("seed")};
+  for (const std::string& swept : plan.paths()) front.push_back(Column::label(swept));
+  table.columns.insert(table.columns.begin(), front.begin(), front.end());
+  return table;
+}
+
+bool RowFilter::keeps(const std::vector<std::string>& fields) const {
+  return std::ranges::all_of(allowed, [&fields](const auto& rule) {
+    const std::string& field = fields[rule.first];
+    return std::ranges::any_of(rule.second, [&field](const std::string& value) {
+      // 0.50 is 0.5, but identifiers and seeds have more digits than a double.
+      const bool is_real = (field + value).find_first_of(".e") != std::string::npos;
+      return field == value || (is_real && sweep::to_number(field) &&
+                                sweep::to_number(field) == sweep::to_number(value));
+    });
+  });
+}
+
+void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& filter,
+                RowVisitor& visitor) {
+  CsvReader reader(folder.path + '/' + folder.csv_name(observer));
+  const Table layout = folder.layout(observer);
+  std::vector<std::string> fields;
+  if (!reader.next(fields) || fields != column_names(layout)) {
+    reader.fail("the columns are not those in the manifest");
+  }
+  std::size_t point = 0;
+  std::vector<std::string> labels = folder.plan.labels(point);
+  std::string seed;
+  std::vector<double> times;
+  const auto end_run = [&] {
+    if (!times.empty()) visitor.end_run(times);
+    times.clear();
+  };
+  while (reader.next(fields)) {
+    if (fields.size() != layout.columns.size()) {
+      reader.fail(
+          fmt::format("expected {} fields, found {}", layout.columns.size(), fields.size()));
+    }
+    while (!std::equal(labels.begin(), labels.end(), fields.begin() + 1)) {
+      end_run();
+      visitor.end_point(point);
+      if (++point == folder.plan.points()) reader.fail("this row is not where peerlab wrote it");
+      labels = folder.plan.labels(point);
+    }
+    if (fields[0] != seed) end_run();
+    seed = fields[0];
+    const auto time = sweep::to_number(fields[folder.time_column()]);
+    if (!time) reader.fail("the time is not a number");
+    if (folder.manifest.observers[observer].is_warming_up(point, *time)) continue;
+    if (times.empty() || times.back() != *time) times.push_back(*time);
+    if (filter.keeps(fields)) visitor.on_row(fields);
+  }
+  end_run();
+  visitor.end_point(point);
+}
+
+void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& filter,
+                const std::function<void(const std::vector<std::string>&)>& on_row) {
+  struct Caller : RowVisitor {
+    std::function<void(const std::vector<std::string>&)> call;
+    void on_row(const std::vector<std::string>& fields) override { call(fields); }
+  } caller;
+  caller.call = on_row;
+  visit_rows(folder, observer, filter, caller);
+}
+
+void write_results(Folder& folder, const Journal& journal,
+                   const std::map<std::size_t, std::string>& failures) {
+  Manifest& manifest = folder.manifest;
+  std::list<AtomicFile> files;
+  for (std::size_t i = 0; i < manifest.observers.size(); ++i) {
+    files.emplace_back(folder.path + '/' + folder.csv_name(i))
+        .write(csv_line(column_names(folder.layout(i))));
+  }
+  manifest.is_complete = true;
+  manifest.finished.assign(folder.plan.points(), 0);
+  for (std::size_t run = 0; run < folder.plan.runs(); ++run) {
+    if (!journal.has(run)) {
+      manifest.is_complete = manifest.is_complete && !manifest.holds(run);
+      continue;
+    }
+    const Record record = decode(journal.read(run));
+    ++manifest.finished[folder.plan.point_of(run)];
+    std::size_t observer = 0;
+    for (AtomicFile& file : files) file.write(record.rows.at(observer++));
+    if (!record.files.empty()) make_folder(folder.path + "/files");
+    for (std::size_t i = 0; i + 1 < record.files.size(); i += 2) {
+      const std::string name = fs::path(record.files[i]).filename().string();
+      write_file(folder.path + "/files/" + name, record.files[i + 1]);
+    }
+  }
+  for (AtomicFile& file : files) file.commit();
+  write_summary(folder);
+  write_manifest(folder.path, manifest, folder.plan, [&](std::size_t run) -> std::optional<Record> {
+    if (journal.has(run)) return decode(journal.read(run));
+    const auto failure = failures.find(run);
+    if (failure == failures.end()) return std::nullopt;
+    return Record{.run = run, .error = failure->second};
+  });
+}
+
+std::optional<std::string> find_results(const Folder& folder) {
+  std::error_code ignored;
+  for (const std::string& name : top_files(folder)) {
+    if (fs::exists(fs::path(folder.path) / name, ignored)) return name;
+  }
+  return std::nullopt;
+}
+
+void remove_results(const std::string& path) {
+  std::vector<std::string> names;
+  try {
+    StoredManifest stored = read_manifest(path);
+    for (const Record& record : stored.runs) {
+      for (std::size_t i = 0; i < record.files.size(); i += 2) {
+        names.push_back("files/" + record.files[i]);
+      }
+    }
+    names.emplace_back("files");
+    std::ranges::copy(top_files(Folder(path, std::move(stored.manifest))), back_inserter(names));
+  } catch (const InputError&) {
+    // Without a manifest nothing there is known to be ours; what is in the way gets replaced.
+    return;
+  }
+  std::error_code ignored;
+  for (const std::string& name : names) fs::remove(fs::path(path) / name, ignored);
+}
+
+}  // namespace peerlab::results

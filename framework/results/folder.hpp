@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "results/journal.hpp"
+#include "results/manifest.hpp"
+
+namespace peerlab::results {
+
+/// A results folder. Tables and figures are made from its CSV files, and from nothing else.
+struct Folder {
+  Folder(std::string folder_path, Manifest its_manifest);
+
+  std::string csv_name(std::size_t observer) const;
+  /// As in the observer's file: `seed`, the swept paths, `time`, the rest.
+  Table layout(std::size_t observer) const;
+  std::size_t time_column() const { return 1 + plan.paths().size(); }
+
+  std::string path;
+  Manifest manifest;
+  sweep::Plan plan;
+};
+
+/// Keeps the rows that have one of the listed values in each of some columns.
+struct RowFilter {
+  std::map<std::size_t, std::vector<std::string>> allowed;
+  bool keeps(const std::vector<std::string>& fields) const;
+};
+
+/// Gets the rows of an observer's file that are past the warm-up, run by run.
+class RowVisitor {
+ public:
+  virtual ~RowVisitor() = default;
+  /// A row that the filter keeps.
+  virtual void on_row(const std::vector<std::string>& fields) = 0;
+  /// `times` are those of all the run's rows, kept or not. A run without rows is passed over.
+  virtual void end_run(const std::vector<double>& /*times*/) {}
+  virtual void end_point(std::size_t /*point*/) {}
+};
+
+/// Throws InputError.
+void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& filter,
+                RowVisitor& visitor);
+void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& filter,
+                const std::function<void(const std::vector<std::string>&)>& on_row);
+
+/// Writes the CSV files, the observers' own files and, last, the manifest. `failures` are by run.
+/// Throws RunError.
+void write_results(Folder& folder, const Journal& journal,
+                   const std::map<std::size_t, std::string>& failures);
+
+/// The first entry of the folder that writing results would replace.
+std::optional<std::string> find_results(const Folder& folder);
+/// Removes what an earlier sweep wrote there, and leaves the user's own files.
+void remove_results(const std::string& path);
+
+}  // namespace peerlab::results

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "results/record.hpp"
+#include "sweep/survey.hpp"
+
+namespace peerlab::results {
+
+std::string version();
+
+struct HashedFile {
+  std::string name;
+  std::string path;
+  std::string sha256;
+};
+std::vector<HashedFile> hash_files(std::span<const File> files);
+
+/// Shard `index` of `count` has every count-th run, so that shards are about equally long.
+struct Shard {
+  std::size_t index = 1;
+  std::size_t count = 1;
+  bool holds(std::size_t run) const { return run % count == index - 1; }
+  bool operator==(const Shard&) const = default;
+};
+
+/// What manifest.json says of the sweep as a whole.
+struct Manifest {
+  static constexpr const char* file_name = "manifest.json";
+
+  std::string version{};
+  /// As written, with the command line's changes. A rerun starts from this.
+  Value source{};
+  Value resolved{};
+  /// Where its relative paths started.
+  std::string scenario_folder{};
+  std::vector<HashedFile> inputs{};
+  std::vector<HashedFile> plugins{};
+  std::vector<sweep::Observed> observers{};
+  std::vector<std::string> protocols{};
+  std::optional<Shard> shard{};
+  /// Whether every run of the sweep, or of its shard, is in the CSV files.
+  bool is_complete = false;
+  /// How many runs of each point are in the CSV files.
+  std::vector<std::size_t> finished{};
+
+  std::string name() const;
+  bool holds(std::size_t run) const { return !shard || shard->holds(run); }
+};
+
+/// Why the two could give different results, or "".
+std::string find_mismatch(const Manifest& ours, const Manifest& theirs);
+
+/// Of the manifest's `runs`. A record read back has no rows, and its files have no content.
+struct StoredManifest {
+  Manifest manifest;
+  std::vector<Record> runs;
+};
+/// Throws InputError.
+StoredManifest read_manifest(const std::string& folder);
+
+/// `record_of` gives nothing for a run that has not ended. Throws RunError.
+void write_manifest(const std::string& folder, const Manifest& manifest, const sweep::Plan& plan,
+                    const std::function<std::optional<Record>(std::size_t run)>& record_of);
+
+}  // namespace peerlab::results

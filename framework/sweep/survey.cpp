@@ -1,0 +1,139 @@
+#include "sweep/survey.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "peerlab/error.hpp"
+#include "scenario/json.hpp"
+#include "sweep/warmup.hpp"
+
+namespace peerlab::sweep {
+namespace {
+
+/// Where `other` differs, goes back to what the scenario wrote, or to null if it wrote nothing.
+void keep_common(Value& common, const Value& other, const Value* written) {
+  const bool is_object = common.is(Value::Kind::object);
+  if (common.kind != other.kind || common.text != other.text || common.boolean != other.boolean ||
+      (!is_object && common.items.size() != other.items.size())) {
+    std::string key = std::move(common.key);
+    common = written != nullptr ? *written : Value{};
+    common.key = std::move(key);
+    return;
+  }
+  for (std::size_t i = 0; i < common.items.size(); ++i) {
+    Value& item = common.items[i];
+    const Value* source = nullptr;
+    if (written != nullptr && is_object) source = written->find(item.key);
+    if (written != nullptr && !is_object && i < written->items.size()) source = &written->items[i];
+    const Value* counterpart = is_object ? other.find(item.key) : &other.items[i];
+    keep_common(item, counterpart != nullptr ? *counterpart : Value{}, source);
+  }
+  if (is_object) {
+    std::erase_if(common.items, [](const Value& item) { return item.is(Value::Kind::null); });
+  }
+}
+
+class Surveyor {
+ public:
+  Surveyor(const Scenario& scenario, const Plan& plan)
+      : document_(scenario.document()), plan_(plan) {}
+
+  void visit(std::size_t point) {
+    const Scenario scenario = plan_.scenario_at(point);
+    Checked checked = check(scenario);
+    const std::vector<Warmup> warmups = find_warmups(scenario, checked.remarks);
+    for (std::size_t i = 0; i < warmups.size(); ++i) add(checked.tables[i], warmups[i], point);
+    for (Remark& remark : checked.remarks) {
+      if (said_.insert(remark.text).second) found_.remarks.push_back(std::move(remark));
+    }
+    for (File& file : checked.files) {
+      if (std::ranges::find(found_.files, file.path, &File::path) == found_.files.end()) {
+        found_.files.push_back(std::move(file));
+      }
+    }
+    if (const Value* protocols = checked.resolved.find("protocols")) {
+      for (const Value& protocol : protocols->items) {
+        const std::string name = detail::item_name(protocol, 0);
+        if (std::ranges::count(found_.protocols, name) == 0) found_.protocols.push_back(name);
+      }
+    }
+    found_.costs.push_back(static_cast<double>(checked.nodes + 1) * (to_ms(checked.end) + 1));
+    if (point == 0) {
+      found_.resolved = std::move(checked.resolved);
+    } else {
+      keep_common(found_.resolved, checked.resolved, &document_);
+    }
+  }
+
+  Survey finish() {
+    for (const char* key : {"seeds", "sweep", "tables", "figures"}) {
+      if (const Value* value = document_.find(key)) found_.resolved.set(key, *value);
+    }
+    if (document_.find("seeds") == nullptr) {
+      found_.resolved.set("seeds", Value::list({Value::of_integer(1)}));
+    }
+    return std::move(found_);
+  }
+
+ private:
+  void add(const Table& table, const Warmup& warmup, std::size_t point) {
+    auto known = std::ranges::find_if(
+        found_.observers, [&](const Observed& other) { return other.table.name == table.name; });
+    if (known == found_.observers.end()) {
+      known = found_.observers.insert(known, {table, warmup.covers_intervals});
+    }
+    for (const Column& column : table.columns) {
+      if (!known->table.find(column.name)) known->table.columns.push_back(column);
+    }
+    if (warmup.ends > 0) {
+      known->warmup.resize(plan_.points());
+      known->warmup[point] = warmup.ends;
+    }
+  }
+
+  const Value& document_;
+  const Plan& plan_;
+  Survey found_;
+  std::set<std::string> said_;
+};
+
+}  // namespace
+
+bool Observed::is_warming_up(std::size_t point, double time) const {
+  if (point >= warmup.size() || warmup[point] == 0) return false;
+  return covers_intervals ? time <= warmup[point] : time < warmup[point];
+}
+
+Survey survey(const Scenario& scenario, const Plan& plan) {
+  Surveyor surveyor(scenario, plan);
+  for (std::size_t point = 0; point < plan.points(); ++point) {
+    try {
+      surveyor.visit(point);
+    } catch (const InputError& error) {
+      if (plan.paths().empty()) throw;
+      throw InputError(fmt::format("{} (at the point {})", error.what(), plan.name_point(point)));
+    }
+  }
+  return surveyor.finish();
+}
+
+std::vector<std::vector<Cell>> align_rows(RunResult& result, const Table& wanted) {
+  const auto table = std::ranges::find(result.tables, wanted.name, &Table::name);
+  if (table == result.tables.end()) return {};
+  if (table->columns != wanted.columns) {
+    for (std::vector<Cell>& row : table->rows) {
+      std::vector<Cell> aligned(wanted.columns.size());
+      for (std::size_t i = 0; i < row.size(); ++i) {
+        if (const auto place = wanted.find(table->columns[i].name)) {
+          aligned[*place] = std::move(row[i]);
+        }
+      }
+      row = std::move(aligned);
+    }
+  }
+  return std::move(table->rows);
+}
+
+}  // namespace peerlab::sweep

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "peerlab/run.hpp"
+#include "sweep/plan.hpp"
+
+namespace peerlab::sweep {
+
+/// An observer over the whole sweep.
+struct Observed {
+  /// Has the columns of every point, and no rows.
+  Table table;
+  bool covers_intervals = false;
+  /// `Warmup::ends` at each point. Empty without a warm-up.
+  std::vector<double> warmup{};
+
+  bool is_warming_up(std::size_t point, double time) const;
+};
+
+/// What checking every point of a plan finds.
+struct Survey {
+  /// Defaults are filled in and expressions worked out, wherever all points agree.
+  Value resolved;
+  std::vector<Remark> remarks;
+  std::vector<File> files;
+  std::vector<Observed> observers;
+  std::vector<std::string> protocols;
+  /// A guess at each point's work: nodes times simulated time.
+  std::vector<double> costs;
+};
+
+/// Throws InputError, naming the point. `plan` was made from `scenario`.
+Survey survey(const Scenario& scenario, const Plan& plan);
+
+/// Puts a run's rows under the columns of the whole sweep, with blanks where it has none.
+std::vector<std::vector<Cell>> align_rows(RunResult& result, const Table& wanted);
+
+}  // namespace peerlab::sweep

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "peerlab/run.hpp"
+
+namespace peerlab::sweep {
+
+/// Makes the observers that cover intervals, and have no `every`, report when the warm-up ends.
+void report_at_warmup(Scenario& scenario);
+
+/// How the warm-up bears on one observer.
+struct Warmup {
+  bool covers_intervals = false;
+  /// In the unit of the `time` column. Rows before it are left out, and an interval that ends at
+  /// it.
+  double ends = 0;
+};
+
+/// One for each observer. Warns of an observer with no row left.
+std::vector<Warmup> find_warmups(const Scenario& scenario, std::vector<Remark>& remarks);
+
+}  // namespace peerlab::sweep
