@@ -8,6 +8,18 @@ peerlab_set_options(peerlab_tools)
 target_include_directories(peerlab_tools PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(peerlab_tools PUBLIC peerlab peerlab_internal Boost::program_options
                                            Threads::Threads)
+# No simulation runs in this code, and it builds faster so.
+target_compile_options(peerlab_tools PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+
+option(PEERLAB_WITH_MPI "Deal runs to MPI ranks, if MPI is installed" ON)
+if(PEERLAB_WITH_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(PEERLAB_WITH_MPI AND MPI_CXX_FOUND)
+  target_link_libraries(peerlab_tools PUBLIC MPI::MPI_CXX)
+  target_compile_definitions(peerlab_tools PUBLIC PEERLAB_WITH_MPI)
+endif()
 
 add_executable(peerlab_cli cli/main.cpp)
 peerlab_set_options(peerlab_cli)

@@ -1,0 +1,113 @@
+#include <fmt/format.h>
+
+#include "cli/console.hpp"
+#include "cli/study.hpp"
+#include "peerlab/error.hpp"
+#include "peerlab/plugins.hpp"
+#include "peerlab/text.hpp"
+#include "report/wording.hpp"
+#include "scenario/components.hpp"
+#include "scenario/engine_spec.hpp"
+#include "scenario/json.hpp"
+#include "scenario/network_spec.hpp"
+
+namespace peerlab::cli {
+namespace {
+
+using Kind = ParamType::Kind;
+
+const ParamType& innermost(const ParamType& type) {
+  return type.item.empty() ? type : innermost(type.item[0]);
+}
+
+std::string name_type(const ParamType& type) {
+  switch (type.kind) {
+    case Kind::boolean: return "true or false";
+    case Kind::integer: return "integer";
+    case Kind::number: return "number";
+    case Kind::duration: return "duration";
+    case Kind::text: return "text";
+    case Kind::choice: return fmt::to_string(fmt::join(type.choices, " | "));
+    case Kind::file: return "file";
+    case Kind::protocol: return "protocol's name";
+    case Kind::list: return "list of " + name_type(type.item.at(0));
+    case Kind::object: return "object";
+    case Kind::any: break;
+  }
+  return "JSON";
+}
+
+std::string describe_param(const Param& param) {
+  std::string facts = name_type(param.type);
+  const char* unit = innermost(param.type).kind == Kind::duration ? "ms" : "";
+  if (param.min)
+    facts += fmt::format(", {} {}{}", param.min_excluded ? "above" : "at least", *param.min, unit);
+  if (param.max) facts += fmt::format(", at most {}{}", *param.max, unit);
+  if (param.is_required) return facts + "; required";
+  const Value& standard = param.default_value;
+  if (standard.is(Value::Kind::null) || (standard.is(Value::Kind::list) && standard.items.empty()))
+    return facts;
+  return facts + "; default " + detail::to_json(standard, true);
+}
+
+std::string describe_params(const Params& params, std::size_t indent) {
+  std::string text;
+  const std::size_t width = terminal_width();
+  for (const Param& param : params.all()) {
+    const std::string line = fmt::format("{} ({})", param.name, describe_param(param));
+    text += std::string(indent, ' ') + report::wrap_text(line, width, indent) + '\n';
+    text += std::string(indent + 4, ' ') + report::wrap_text(param.help, width, indent + 4) + '\n';
+    if (const auto& members = innermost(param.type).members)
+      text += describe_params(*members, indent + 4);
+  }
+  return text;
+}
+
+std::string describe(const std::string& heading, const std::string& help, const Params& params) {
+  return fmt::format("{}\n{}\n\nParameters:\n{}", heading,
+                     report::wrap_text(help, terminal_width()), describe_params(params, 2));
+}
+
+template <class Spec>
+std::string describe_key(const std::string& key, const std::string& help) {
+  Spec spec;
+  Params params;
+  spec.declare(params);
+  return describe(key + " (a key of the scenario)", help, params);
+}
+
+int run(const Arguments& arguments) {
+  load_plugins(nullptr, arguments.values("plugin"));
+  const std::string& name = arguments.operands[0];
+  std::vector<std::string> found;
+  std::vector<std::string> names{"engine", "network"};
+  if (name == "engine" || name == "event" || name == "cycle") {
+    found.push_back(
+        describe_key<detail::EngineSpec>("engine", "How time passes, and for how long"));
+  } else if (name == "network") {
+    found.push_back(describe_key<detail::NetworkSpec>(name, "The nodes at the start"));
+  }
+  for (const detail::ComponentType& type : detail::component_types()) {
+    names.push_back(type.name);
+    if (type.name != name) continue;
+    const std::string heading =
+        fmt::format("{} ({}{}{})", name, detail::category_name(type.category()),
+                    type.plugin.empty() ? "" : " from ", type.plugin);
+    found.push_back(describe(heading, type.help, detail::declared_params(type)));
+  }
+  if (found.empty()) throw InputError(unknown_name("type", name, names));
+  print(fmt::to_string(fmt::join(found, "\n")));
+  return 0;
+}
+
+const Registration registration{{
+    .name = "describe",
+    .operands = "TYPE",
+    .summary = "Show the parameters of a type, with their defaults and limits",
+    .options = {plugin_option()},
+    .examples = {"peerlab describe chord", "peerlab describe network"},
+    .run = run,
+}};
+
+}  // namespace
+}  // namespace peerlab::cli

@@ -1,0 +1,43 @@
+#include "cli/output.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/console.hpp"
+#include "peerlab/error.hpp"
+#include "report/tables.hpp"
+#include "results/files.hpp"
+
+namespace peerlab::cli {
+
+void make_output_folder(const std::string& path) {
+  try {
+    results::make_folder(path);
+  } catch (const RunError& error) {
+    throw InputError(error.what());
+  }
+}
+
+std::unique_ptr<results::Journal> start_results(const results::Folder& folder, bool force,
+                                                std::string_view other_way) {
+  if (const auto file = results::find_results(folder); file && !force) {
+    throw InputError(fmt::format("{}: holds results already ({}); {}--force replaces them",
+                                 folder.path, *file, other_way));
+  }
+  make_output_folder(folder.path);
+  auto journal = std::make_unique<results::Journal>(folder.path, folder.plan.runs(),
+                                                    results::Journal::Access::append);
+  journal->clear();
+  results::remove_results(folder.path);
+  results::write_manifest(folder.path, folder.manifest, folder.plan,
+                          [](std::size_t) { return std::nullopt; });
+  return journal;
+}
+
+Option no_report_option() { return {"no-report", "", "Write no report.html and no figures"}; }
+
+void show_results(const results::Folder& folder, report::Format format,
+                  const Arguments& /*arguments*/) {
+  print(report::render(report::make_tables(folder, format), format, terminal_width()));
+}
+
+}  // namespace peerlab::cli

@@ -1,0 +1,26 @@
+// What `run` and `merge` do before and after they fill a results folder.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "cli/command.hpp"
+#include "report/grid.hpp"
+#include "results/folder.hpp"
+
+namespace peerlab::cli {
+
+/// Throws InputError.
+void make_output_folder(const std::string& path);
+
+/// Takes the folder for new results, and gives their empty journal. It refuses one that holds
+/// results, unless `force`; `other_way` then stands before the advice to use --force.
+std::unique_ptr<results::Journal> start_results(const results::Folder& folder, bool force,
+                                                std::string_view other_way = {});
+
+Option no_report_option();
+/// Prints the tables, and writes the report.
+void show_results(const results::Folder& folder, report::Format format, const Arguments& arguments);
+
+}  // namespace peerlab::cli

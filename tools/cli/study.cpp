@@ -1,0 +1,115 @@
+#include "cli/study.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <iostream>
+
+#include "cli/console.hpp"
+#include "importer/importer.hpp"
+#include "peerlab/params.hpp"
+#include "peerlab/plugins.hpp"
+#include "peerlab/text.hpp"
+#include "report/figure_spec.hpp"
+#include "report/tables.hpp"
+#include "scenario/json.hpp"
+#include "sweep/overrides.hpp"
+#include "sweep/values.hpp"
+
+namespace peerlab::cli {
+namespace {
+
+bool is_peersim_file(const std::string& path) {
+  if (path.ends_with(".cfg")) return true;
+  if (!path.ends_with(".txt") && !path.ends_with(".conf")) return false;
+  const std::string text = read_text_file(path);
+  const std::size_t start = text.find_first_not_of(" \t\r\n");
+  return start != std::string::npos && text[start] != '{' && text[start] != '/';
+}
+
+}  // namespace
+
+Scenario read_scenario(const std::string& path) {
+  Scenario scenario =
+      is_peersim_file(path) ? importer::import_file(path, std::cerr) : Scenario::read(path);
+  if (scenario.document().find("name") == nullptr) {
+    scenario.set("name", Value::of_text(std::filesystem::path(path).stem().string()));
+  }
+  return scenario;
+}
+
+Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins) {
+  if (const Value* schema = scenario.document().find("$schema")) detail::read_text(*schema);
+  Study study{
+      results::Folder("", {.source = scenario.document(), .scenario_folder = scenario.folder()}),
+      {},
+      {}};
+  sweep::Survey survey = sweep::survey(scenario, study.folder.plan);
+  results::Manifest& manifest = study.folder.manifest;
+  manifest.version = results::version();
+  manifest.scenario_folder = std::filesystem::absolute(scenario.folder()).string();
+  manifest.resolved = std::move(survey.resolved);
+  manifest.inputs = results::hash_files(survey.files);
+  manifest.plugins = results::hash_files(plugins);
+  manifest.observers = std::move(survey.observers);
+  manifest.protocols = std::move(survey.protocols);
+  study.remarks = std::move(survey.remarks);
+  study.costs = std::move(survey.costs);
+  report::read_table_specs(study.folder);
+  report::read_figure_specs(study.folder);
+  if (manifest.observers.empty()) {
+    study.remarks.push_back(
+        {Remark::Level::warning, "the scenario has no `observers`, so it reports nothing"});
+  }
+  return study;
+}
+
+Study prepare_study(const Arguments& arguments) {
+  Scenario scenario = read_scenario(arguments.operands[0]);
+  sweep::apply({arguments.value("seeds"), arguments.values("vary"), arguments.values("set")},
+               scenario);
+  return prepare_study(scenario, load_plugins(&scenario, arguments.values("plugin")));
+}
+
+Option plugin_option() { return {"plugin", "LIB", "Load a shared library of components", true}; }
+
+std::vector<Option> scenario_options(const std::vector<Option>& more) {
+  std::vector<Option> options{
+      {"seeds", "SEEDS", "The seeds, such as 1..30 or 1,5,9"},
+      {"set", "PATH=VALUE",
+       "Change a value, such as protocols.chord.successors=8; on a swept path, pin it", true},
+      {"vary", "PATH=A,B,C",
+       "Sweep a path over a list, or over a range: 1..10, 0..1:0.25, 64..4096:x2", true},
+      plugin_option()};
+  options.insert(options.end(), more.begin(), more.end());
+  return options;
+}
+
+std::string repeat_command(const Arguments& arguments, const sweep::Plan& plan, std::size_t run) {
+  std::string command = fmt::format("peerlab run {} --seeds {}", shell_word(arguments.operands[0]),
+                                    plan.seed_of(run));
+  const auto add = [&command](const char* option, const std::string& value) {
+    command += fmt::format(" --{} {}", option, shell_word(value));
+  };
+  for (const std::string& plugin : arguments.values("plugin")) add("plugin", plugin);
+  const std::vector<std::string>& paths = plan.paths();
+  for (const std::string& setting : arguments.values("set")) {
+    if (std::ranges::count(paths, setting.substr(0, setting.find('='))) == 0) add("set", setting);
+  }
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    const Value& value = plan.value(plan.point_of(run), i);
+    const std::string label = sweep::label_of(value);
+    const bool reads_back =
+        label.find_first_of("\"[{") != 0 && sweep::parse_argument(label, "").kind == value.kind;
+    const std::vector<std::string> varied = arguments.values("vary");
+    const bool is_varied = std::ranges::any_of(
+        varied, [&](const std::string& argument) { return argument.starts_with(paths[i] + '='); });
+    // Tables and figures may name a path that only the command line sweeps.
+    add(is_varied && value.is(Value::Kind::number) ? "vary" : "set",
+        paths[i] + '=' + (reads_back ? label : detail::to_json(value, true)));
+  }
+  return command;
+}
+
+}  // namespace peerlab::cli

@@ -1,0 +1,140 @@
+#include "report/selection.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "peerlab/params.hpp"
+#include "peerlab/text.hpp"
+#include "results/summary.hpp"
+#include "sweep/values.hpp"
+
+namespace peerlab::report {
+namespace {
+
+std::size_t find_observer(const results::Folder& folder, const Value& spec) {
+  std::vector<std::string> names;
+  for (const auto& observed : folder.manifest.observers) names.push_back(observed.table.name);
+  const Value* given = spec.find("observer");
+  if (given == nullptr && names.size() == 1) return 0;
+  if (given == nullptr) {
+    spec.fail(names.empty()
+                  ? "the scenario has no observer"
+                  : fmt::format("'observer' is missing; it could be: {}", fmt::join(names, ", ")));
+  }
+  const auto found = std::ranges::find(names, detail::read_text(*given));
+  if (found == names.end()) given->fail(unknown_name("observer", given->text, names));
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+}  // namespace
+
+Selection::Selection(const results::Folder& folder, std::size_t observer_index)
+    : observer(observer_index), layout(folder.layout(observer)), time(folder.time_column()) {}
+
+Selection::Selection(const results::Folder& folder, const Value& spec)
+    : Selection(folder, find_observer(folder, spec)) {
+  const Value* where = spec.find("where");
+  if (where == nullptr) return;
+  if (!where->is(Value::Kind::object)) where->fail_expected("an object of columns and values");
+  for (const Value& rule : where->items) {
+    Value name = rule;
+    name.kind = Value::Kind::text;
+    name.text = rule.key;
+    std::vector<std::string>& allowed = filter.allowed[column(name)];
+    for (const Value& value : one_or_many(&rule)) {
+      if (rule.key == "protocol") check_protocol(folder, value);
+      if (rule.key == "time" && !value.is(Value::Kind::number)) {
+        value.fail_expected("a number, as in the `time` column");
+      }
+      allowed.push_back(sweep::label_of(value));
+    }
+  }
+}
+
+std::size_t Selection::column(const Value& name) const {
+  if (const auto found = layout.find(detail::read_text(name))) return *found;
+  std::vector<std::string> names;
+  std::ranges::transform(layout.columns, back_inserter(names), &Column::name);
+  name.fail(unknown_name(fmt::format("swept path or column of {}", layout.name), name.text, names));
+}
+
+std::size_t Selection::metric(const Value& name) const {
+  const auto found = layout.find(detail::read_text(name));
+  if (found && results::is_metric(layout.columns[*found])) return *found;
+  std::vector<std::string> names;
+  for (const Column& column : layout.columns) {
+    if (results::is_metric(column)) names.push_back(column.name);
+  }
+  name.fail(unknown_name(fmt::format("metric of {}", layout.name), name.text, names));
+}
+
+std::vector<std::size_t> Selection::metrics(const Value& names) const {
+  std::vector<std::size_t> found;
+  for (const Value& name : one_or_many(&names)) found.push_back(metric(name));
+  return found;
+}
+
+std::vector<std::size_t> Selection::headline_metrics() const {
+  std::vector<std::size_t> found;
+  if (layout.type == "lookup_stats") {
+    for (const char* name :
+         {"correct", "wrong", "failed", "hops_mean", "path_delay_mean", "delay_mean"}) {
+      if (const auto place = layout.find(name)) found.push_back(*place);
+    }
+    return found;
+  }
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    if (results::is_metric(layout.columns[i])) found.push_back(i);
+  }
+  return found;
+}
+
+std::vector<std::size_t> Selection::labels() const {
+  std::vector<std::size_t> found;
+  for (std::size_t i = time + 1; i < layout.columns.size(); ++i) {
+    if (layout.columns[i].role == Column::Role::label) found.push_back(i);
+  }
+  return found;
+}
+
+std::string Selection::heading(std::size_t column) const {
+  const auto& [name, role, unit] = layout.columns[column];
+  return unit.empty() || name.starts_with(unit) ? name : fmt::format("{} ({})", name, unit);
+}
+
+std::span<const Value> one_or_many(const Value* value) {
+  if (value == nullptr) return {};
+  if (!value->is(Value::Kind::list)) return {value, 1};
+  if (value->items.empty()) value->fail("the list is empty");
+  return value->items;
+}
+
+std::span<const Value> specs_under(const results::Folder& folder, const char* key) {
+  const Value* list = folder.manifest.source.find(key);
+  if (list == nullptr) return {};
+  if (!list->is(Value::Kind::list)) list->fail_expected("a list of objects");
+  for (const Value& spec : list->items) {
+    if (!spec.is(Value::Kind::object)) spec.fail_expected("an object");
+  }
+  return list->items;
+}
+
+std::string text_or(const Value& spec, const char* key, std::string otherwise) {
+  const Value* given = spec.find(key);
+  return given != nullptr ? detail::read_text(*given) : std::move(otherwise);
+}
+
+std::size_t choice_or(const Value& spec, const char* key, const std::vector<std::string>& choices,
+                      std::size_t otherwise) {
+  const Value* given = spec.find(key);
+  return given != nullptr ? detail::read_choice(*given, choices) : otherwise;
+}
+
+void check_protocol(const results::Folder& folder, const Value& name) {
+  if (std::ranges::count(folder.manifest.protocols, detail::read_text(name)) == 0) {
+    name.fail(unknown_name("protocol", name.text, folder.manifest.protocols));
+  }
+}
+
+}  // namespace peerlab::report

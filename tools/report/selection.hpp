@@ -1,0 +1,46 @@
+// What tables and figures have in common: they pick an observer, some rows and some columns.
+// Reading throws InputError.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "results/folder.hpp"
+
+namespace peerlab::report {
+
+struct Selection {
+  Selection(const results::Folder& folder, std::size_t observer_index);
+  /// From the keys `observer` and `where`.
+  Selection(const results::Folder& folder, const Value& spec);
+
+  /// Positions in `layout`.
+  std::size_t column(const Value& name) const;
+  std::size_t metric(const Value& name) const;
+  std::vector<std::size_t> metrics(const Value& names) const;
+
+  /// The metrics that a reader looks at first.
+  std::vector<std::size_t> headline_metrics() const;
+  /// The observer's own labels, without `time`.
+  std::vector<std::size_t> labels() const;
+  /// "delay_mean (ms)"
+  std::string heading(std::size_t column) const;
+
+  std::size_t observer;
+  Table layout;
+  std::size_t time;
+  results::RowFilter filter;
+};
+
+/// A list's items, or the one value. Null has none.
+std::span<const Value> one_or_many(const Value* value);
+/// The items of a top-level key, such as `tables`.
+std::span<const Value> specs_under(const results::Folder& folder, const char* key);
+std::string text_or(const Value& spec, const char* key, std::string otherwise);
+std::size_t choice_or(const Value& spec, const char* key, const std::vector<std::string>& choices,
+                      std::size_t otherwise = 0);
+void check_protocol(const results::Folder& folder, const Value& name);
+
+}  // namespace peerlab::report

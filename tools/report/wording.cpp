@@ -1,0 +1,124 @@
+#include "report/wording.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace peerlab::report {
+
+std::size_t length_of(std::string_view text) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
+}
+
+std::string escape_markdown(std::string_view text) {
+  std::string escaped;
+  for (const char letter : one_line(text)) {
+    if (letter == '<' || letter == '>' || letter == '&') {
+      escaped += escape_html({&letter, 1});
+      continue;
+    }
+    if (std::string_view("\\`*_[]|#~$").find(letter) != std::string_view::npos) escaped += '\\';
+    escaped += letter;
+  }
+  return escaped;
+}
+
+std::string escape_latex(std::string_view text) {
+  static const std::vector<std::pair<std::string_view, std::string_view>> commands{
+      {"\\", "\\textbackslash{}"},
+      {"~", "\\textasciitilde{}"},
+      {"^", "\\textasciicircum{}"},
+      {"<", "\\textless{}"},
+      {">", "\\textgreater{}"},
+      {"|", "\\textbar{}"},
+      {"±", "$\\pm$"},
+      {"…", "\\dots{}"},
+      {"[", "{[}"},
+      {"]", "{]}"},
+      {"*", "{*}"},
+      {"`", "{`}"}};
+  const std::string line = one_line(text);
+  if (line.starts_with('-') && line.size() > 1 && line[1] >= '0' && line[1] <= '9') {
+    return "$-$" + escape_latex(std::string_view(line).substr(1));
+  }
+  std::string escaped;
+  for (std::string_view rest = line; !rest.empty();) {
+    const auto command = std::ranges::find_if(
+        commands, [rest](const auto& entry) { return rest.starts_with(entry.first); });
+    if (command != commands.end()) {
+      escaped += command->second;
+      rest.remove_prefix(command->first.size());
+      continue;
+    }
+    if (std::string_view("&%$#_{}").find(rest[0]) != std::string_view::npos) escaped += '\\';
+    escaped += rest[0];
+    rest.remove_prefix(1);
+  }
+  return escaped;
+}
+
+std::string escape_html(std::string_view text) {
+  std::string escaped;
+  for (const char letter : one_line(text)) {
+    switch (letter) {
+      case '&': escaped += "&amp;"; break;
+      case '<': escaped += "&lt;"; break;
+      case '>': escaped += "&gt;"; break;
+      case '"': escaped += "&quot;"; break;
+      case '\'': escaped += "&#39;"; break;
+      default: escaped += letter;
+    }
+  }
+  return escaped;
+}
+
+std::string one_line(std::string_view text) {
+  std::string line(text);
+  std::ranges::replace_if(line, [](unsigned char byte) { return byte < ' ' || byte == 0x7F; }, ' ');
+  return line;
+}
+
+std::string wrap_text(std::string_view text, std::size_t width, std::size_t indent) {
+  std::string wrapped;
+  std::size_t used = indent;
+  while (!text.empty()) {
+    const std::string_view word = text.substr(0, text.find(' '));
+    text.remove_prefix(std::min(word.size() + 1, text.size()));
+    if (used > indent && used + 1 + length_of(word) > width) {
+      wrapped += '\n' + std::string(indent, ' ');
+      used = indent;
+    } else if (used > indent) {
+      wrapped += ' ';
+      ++used;
+    }
+    wrapped += word;
+    used += length_of(word);
+  }
+  return wrapped;
+}
+
+std::optional<int> natural_digits(double number) {
+  const double size = std::abs(number);
+  if (size >= 1e15 || (size > 0 && size < 1e-4)) return std::nullopt;
+  int digits = 0;
+  for (double scaled = size; scaled > 0 && scaled < 1000; scaled *= 10) ++digits;
+  return digits;
+}
+
+std::string format_number(double number, std::optional<int> digits) {
+  const bool is_whole = number == std::floor(number) && std::abs(number) < 1e15;
+  if (!digits) digits = is_whole ? 0 : natural_digits(number);
+  if (!digits) return fmt::format("{:.3e}", number);
+  const std::string text = fmt::format("{:.{}f}", number, *digits);
+  return text.find_first_not_of("-0.") == std::string::npos ? text.substr(text[0] == '-' ? 1 : 0)
+                                                            : text;
+}
+
+std::string count_of(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace peerlab::report

@@ -1,0 +1,29 @@
+// Users' text and numbers, made fit to be shown.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace peerlab::report {
+
+/// In characters.
+std::size_t length_of(std::string_view text);
+std::string escape_markdown(std::string_view text);
+std::string escape_latex(std::string_view text);
+std::string escape_html(std::string_view text);
+/// Control characters become spaces, so that a name cannot steer a terminal or break a line.
+std::string one_line(std::string_view text);
+/// Breaks at spaces. Lines after the first start with `indent` spaces, and so must the first.
+std::string wrap_text(std::string_view text, std::size_t width, std::size_t indent = 0);
+
+/// With `digits` decimal places, or else about four significant digits.
+std::string format_number(double number, std::optional<int> digits = {});
+/// The decimal places that show about four significant digits; nothing where an exponent is better.
+std::optional<int> natural_digits(double number);
+
+/// "1 run", "2 runs"
+std::string count_of(std::size_t count, std::string_view noun);
+
+}  // namespace peerlab::report
