@@ -21,11 +21,15 @@ class Cache {
   explicit Cache(std::uint32_t capacity)
       : block_(std::make_unique_for_overwrite<std::byte[]>(capacity * entry_bytes)),
         capacity_(capacity) {}
-  Cache(const Cache& other) : Cache(other.capacity_) {
+  Cache(const Cache& other) { *this = other; }
+  /// Keeps its block. Nodes' blocks then stay put, and those of messages stay in the CPU's cache.
+  Cache& operator=(const Cache& other) {
+    if (this == &other) return *this;
+    if (!block_ || capacity_ != other.capacity_) *this = Cache(other.capacity_);
     size_ = other.size_;
     if (size_ > 0) std::memcpy(block_.get(), other.block_.get(), capacity_ * entry_bytes);
+    return *this;
   }
-  Cache& operator=(const Cache& other) { return *this = Cache(other); }
   Cache(Cache&&) noexcept = default;
   Cache& operator=(Cache&&) noexcept = default;
   ~Cache() = default;

@@ -79,17 +79,19 @@ struct Newscast {
   }
 
   Merged on_request(Node& node, NodeId from, const Exchange& exchange) {
-    absorb(node, from, exchange.cache);
-    Merged reply{cache};
+    Merged reply{absorb(node, from, exchange.cache)};
     reply.cache.peers()[0] = node.self();
     return reply;
   }
 
-  void on_reply(Node& node, NodeId from, const Exchange& exchange, Merged reply) {
+  void on_reply(Node& node, NodeId from, const Exchange& exchange, const Merged& reply) {
     // The reply is already merged with what was sent, so only news since then needs a second merge.
-    if (exchange.version != version) return absorb(node, from, reply.cache);
-    cache = std::move(reply.cache);
-    ++version;
+    if (exchange.version == version) {
+      cache = reply.cache;
+      ++version;
+    } else {
+      absorb(node, from, reply.cache);
+    }
   }
 
   /// Tries the next entry, so that a turn finds a live peer if the cache has one.
@@ -99,12 +101,14 @@ struct Newscast {
     node.request(cache.peers()[position], Exchange{cache, version, position, exchange.tried + 1});
   }
 
-  void absorb(Node& node, NodeId peer, const Cache& theirs) {
+  /// Gives a copy of the new cache.
+  Cache absorb(Node& node, NodeId peer, const Cache& theirs) {
     Cache merged(node.config().cache);
     merged.push_back(peer, static_cast<Stamp>(node.now() / node.config().tick));
     merge(cache, theirs, node.self(), node.random().chance(0.5), merged);
-    cache = std::move(merged);
+    cache = merged;
     ++version;
+    return merged;
   }
 
   std::span<const NodeId> neighbors() const { return {cache.peers(), cache.size()}; }
