@@ -1,0 +1,128 @@
+// Epidemic broadcast of one rumour.
+#include <algorithm>
+#include <vector>
+
+#include "peerlab/protocol.hpp"
+
+namespace peerlab {
+namespace {
+
+struct Broadcast {
+  enum class Mode : std::uint8_t { push, pull, push_pull, forward };
+  struct Config {
+    Uses<Links> links;
+    Mode mode = Mode::push;
+    std::uint32_t fanout = 1;
+    std::optional<std::uint32_t> rounds;
+    std::uint32_t sources = 1;
+    Moment start;
+
+    void declare(Params& p) {
+      p.add("links", links, "Protocol that supplies the neighbours");
+      p.choice("mode", mode,
+               {{"push", Mode::push},
+                {"pull", Mode::pull},
+                {"push_pull", Mode::push_pull},
+                {"forward", Mode::forward}},
+               "In each turn those who know tell, those who do not ask, or both; or each node "
+               "passes the rumour on once, the moment that it hears it");
+      p.add("fanout", fanout, "Different neighbours that a node contacts at a time").at_least(1);
+      p.add("rounds", rounds, "Turns in which a node pushes (default: no limit)");
+      p.add("sources", sources, "Random first nodes that start the rumour").at_least(1);
+      p.add("start", start, "When they start it");
+    }
+    void prepare(Setup& setup) const {
+      if (rounds && !pushes()) setup.fail("rounds", "only push and push_pull have rounds");
+    }
+    bool pushes() const { return mode == Mode::push || mode == Mode::push_pull; }
+    bool pulls() const { return mode == Mode::pull || mode == Mode::push_pull; }
+  };
+  struct Rumor {
+    std::uint32_t hops;
+  };
+  struct Ask {};
+  struct Begin {};
+  using Node = Context<Config, Rumor, Ask, Begin>;
+
+  static void set_up(Population<Broadcast> all) {
+    std::vector<NodeId> nodes(all.network().nodes().begin(), all.network().nodes().end());
+    all.random().shuffle(nodes);
+    nodes.resize(std::min<std::size_t>(nodes.size(), all.config().sources));
+    for (const NodeId node : nodes) all[node].is_source = true;
+  }
+
+  void on_start(Node& node) {
+    if (!is_source) return;
+    if (node.config().start.time == Time{}) learn(node, 0);
+    node.after(node.config().start.time, Begin{});
+  }
+  void on_timer(Node& node, Begin /*begin*/) {
+    learn(node, 0);
+    if (node.config().mode == Mode::forward) contact(node, Rumor{1});
+  }
+
+  void on_cycle(Node& node) {
+    const Config& config = node.config();
+    if (node.now() < config.start.time) return;
+    if (!can_tell(node)) {
+      if (config.pulls() && !heard_at) contact(node, Ask{});
+    } else if (config.pushes() && (!config.rounds || rounds < *config.rounds)) {
+      ++rounds;
+      contact(node, Rumor{hops + 1});
+    }
+  }
+
+  void on_message(Node& node, NodeId from, Ask /*ask*/) const {
+    if (can_tell(node)) node.send(from, Rumor{hops + 1});
+  }
+  void on_message(Node& node, NodeId from, Rumor rumor) {
+    if (heard_at) return;
+    learn(node, rumor.hops);
+    if (node.config().mode == Mode::forward) contact(node, Rumor{hops + 1}, from);
+  }
+
+  void learn(const Node& node, std::uint32_t hops_taken) {
+    heard_at = node.now();
+    hops = hops_taken;
+    delay = node.now() - node.config().start.time;
+  }
+
+  /// What was heard in one cycle is passed on in the next, as in the theory's synchronous rounds.
+  bool can_tell(const Node& node) const {
+    return heard_at && (hops == 0 || *heard_at < node.now());
+  }
+
+  template <class Message>
+  static void contact(Node& node, Message message, NodeId except = {}) {
+    // Selection sampling (Knuth's algorithm S) needs no copy of the list.
+    const std::span<const NodeId> peers = node.neighbors(node.config().links);
+    auto left = peers.size() - static_cast<std::size_t>(std::ranges::count(peers, except));
+    std::size_t wanted = node.config().fanout;
+    if (wanted == 1 && left == peers.size() && left > 0) {
+      return node.send(node.random().pick(peers), message);
+    }
+    for (const NodeId peer : peers) {
+      if (wanted == 0) return;
+      if (peer == except || node.random().below(left--) >= wanted) continue;
+      --wanted;
+      node.send(peer, message);
+    }
+  }
+
+  static void expose(Exposed<Broadcast>& exposed) {
+    exposed.number("informed", [](const Broadcast& node) { return node.heard_at ? 1.0 : 0.0; });
+    exposed.number("delay", [](const Broadcast& node) { return to_ms(node.delay); });
+    exposed.number("hops", [](const Broadcast& node) { return static_cast<double>(node.hops); });
+  }
+
+  std::optional<Time> heard_at;
+  Time delay{};
+  std::uint32_t hops = 0;
+  std::uint32_t rounds = 0;
+  bool is_source = false;
+};
+PEERLAB_PROTOCOL(Broadcast, "broadcast",
+                 "Epidemic broadcast of one rumour: push, pull or flooding");
+
+}  // namespace
+}  // namespace peerlab
