@@ -156,6 +156,9 @@ double Variables::evaluate(std::string_view expression, const Value& origin) con
       mu::Parser parser;
       parser.DefineFun("floor", +[](double x) { return std::floor(x); });
       parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
+      parser.DefineFun("trunc", +[](double x) { return std::trunc(x); });
+      // It would turn n * 29 / 100 into n * 0.29, whose floor is 28 for n = 100.
+      parser.EnableOptimizer(false);
       parser.DefineFun("round", +[](double x) { return std::round(x); });
       // muParser's own divides two logarithms, and misses 29 for 2^29.
       parser.DefineFun("log2", +[](double x) { return std::log2(x); });
