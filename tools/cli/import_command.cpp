@@ -1,0 +1,25 @@
+#include <iostream>
+
+#include "cli/command.hpp"
+#include "importer/importer.hpp"
+#include "scenario/json.hpp"
+
+namespace peerlab::cli {
+namespace {
+
+int run(const Arguments& arguments) {
+  const Scenario scenario = importer::import_file(arguments.operands[0], std::cerr);
+  std::cout << detail::to_json(scenario.document()) << '\n';
+  return 0;
+}
+
+const Registration registration{
+    {.name = "import",
+     .operands = "FILE",
+     .summary = "Write the scenario that a PeerSim configuration stands for",
+     .options = {},
+     .examples = {"peerlab import config.cfg > scenario.json"},
+     .run = run}};
+
+}  // namespace
+}  // namespace peerlab::cli
