@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 
 #if __has_include(<sys/single_threaded.h>)
@@ -19,7 +20,9 @@ namespace {
 constexpr double framework_bytes = 14;
 /// A network that would fit even at this many bytes a node is not worth a trial.
 constexpr double ample_bytes = 32'768;
-constexpr std::size_t trial_nodes = 2048;
+/// The first trial is quick, but counts the event queue's first blocks as the nodes' own; so a
+/// refusal waits for the second.
+constexpr std::array<std::size_t, 2> trial_sizes{2048, 16'384};
 
 struct Limit {
   double bytes;
@@ -64,7 +67,8 @@ double heap_bytes() {
 }
 
 /// Only building some nodes shows what their tables take. Two sizes cancel the fixed costs.
-double measured_bytes_per_node(Scenario scenario, std::size_t virtual_nodes) {
+double measured_bytes_per_node(Scenario scenario, std::size_t trial_nodes,
+                               std::size_t virtual_nodes) {
   const auto heap_with = [&scenario](std::size_t machines) {
     scenario.set("network.size", Value::of_unsigned(machines));
     const Run trial(scenario, 1);
@@ -83,7 +87,7 @@ double measured_bytes_per_node(Scenario scenario, std::size_t virtual_nodes) {
 
 void check_memory(const Scenario& scenario, const Assembly& assembly) {
   const NetworkSpec& network = assembly.network;
-  if (assembly.supplied_nodes || network.nodes() <= 4 * trial_nodes) return;
+  if (assembly.supplied_nodes || network.nodes() <= 4 * trial_sizes[0]) return;
   const auto nodes = static_cast<double>(network.nodes());
   const Limit limit = memory_limit();
   double per_node = framework_bytes;
@@ -91,7 +95,12 @@ void check_memory(const Scenario& scenario, const Assembly& assembly) {
     per_node += static_cast<double>(protocol->state_bytes());
   }
   if (nodes * per_node <= limit.bytes && nodes * ample_bytes > limit.bytes && heap_bytes() > 0) {
-    per_node = std::max(per_node, measured_bytes_per_node(scenario, network.virtual_nodes));
+    const double fixed = per_node;
+    for (const std::size_t size : trial_sizes) {
+      if (4 * static_cast<double>(size) * per_node > limit.bytes) break;
+      per_node = std::max(fixed, measured_bytes_per_node(scenario, size, network.virtual_nodes));
+      if (nodes * per_node <= limit.bytes) return;
+    }
   }
   if (nodes * per_node <= limit.bytes) return;
   const Value& given = *scenario.document().find("network");
