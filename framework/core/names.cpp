@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t max_compared = 64;
 constexpr std::size_t max_listed = 60;
 
+int upper(char letter) { return letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter; }
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   a = a.substr(0, max_compared);
   b = b.substr(0, max_compared);
@@ -20,7 +22,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   for (const char letter : a) {
     std::size_t diagonal = row[0]++;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      const std::size_t replaced = diagonal + (upper(letter) == upper(b[j - 1]) ? 0 : 1);
       diagonal = row[j];
       row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
     }

@@ -104,8 +104,7 @@ bool is_triples(const std::vector<Row>& first, const Row& heading) {
   }
   if (heading.filled() == 3) {
     if (heading.cells[0].empty()) return false;
-    const std::string word = keyword(heading.cells[0]);
-    if (word == "from" || word == "src" || word == "source" || word == "i") return true;
+    if (heading.column({"from", "src", "source", "i"}) == 0U) return true;
   }
   const bool has_zero_diagonal = first.size() == 3 && first[0].cells[0] == "0" &&
                                  first[1].cells[1] == "0" && first[2].cells[2] == "0";
@@ -117,13 +116,13 @@ bool is_triples(const std::vector<Row>& first, const Row& heading) {
 
 MatrixFile read_layout(Rows& rows, bool is_matrix_market) {
   if (is_king(rows)) return read_king(rows);
-  Row heading = rows.skip_titles();
+  Row heading = rows.skip_titles(heads_pairs);
   if (is_matrix_market) {
     // Its first row gives the sizes.
     rows.next(heading);
     return read_triples(rows, {});
   }
-  if (is_triples(rows.peek(4), heading)) return read_triples(rows, heading);
+  if (heads_pairs(heading) || is_triples(rows.peek(4), heading)) return read_triples(rows, heading);
   return read_grid(rows, std::move(heading));
 }
 

@@ -38,6 +38,8 @@ MatrixFile read_matrix(std::string bytes, const std::string& file);
 MatrixFile read_grid(Rows& rows, Row heading);
 MatrixFile read_triples(Rows& rows, const Row& heading);
 MatrixFile read_king(Rows& rows);
+/// Whether the row names a column for each host of a pair, and one for its latency.
+bool heads_pairs(const Row& heading);
 
 /// A cell's latency; 0 if it was not measured.
 float latency_in(Rows& rows, std::string_view cell, int line, std::size_t column);

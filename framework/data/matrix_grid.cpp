@@ -71,14 +71,15 @@ class GridReader {
     // A symmetric matrix with an empty diagonal starts in the same way.
     const bool counts = (top[1] == "0" && top[2] == "1") ||
                         (top[1] == "1" && top[2] == "2" && (top.size() == 3 || top[3] == "3"));
-    const bool is_corner = top[0].empty()
-                               ? counts || !first[1].cells[1].empty()
-                               : kind_of(top[0]) == CellKind::text &&
-                                     (counts || first[0].column({"id", "host", "node", "from"}));
-    if (!is_corner) return;
-    if (!counts) {
-      matrix_.reading.notice(rows_.locate(
-          first[0].line, "the numbers of this row and of the first column are taken as names"));
+    const bool has_corner_word = kind_of(top[0]) == CellKind::text &&
+                                 (counts || first[0].column({"id", "host", "node", "from"}));
+    const bool could_be_names = top[0].empty() && (counts || !first[1].cells[1].empty()) &&
+                                whole_number(top[1]) && whole_number(top[2]);
+    if (!has_corner_word && !could_be_names) return;
+    if (!has_corner_word && !counts) {
+      rows_.fail(first[0].line,
+                 "these numbers could be names or latencies: write `host` in the first cell for "
+                 "names, or 0 for latencies");
     }
     rows_.next(heading_);
     has_row_names_ = true;

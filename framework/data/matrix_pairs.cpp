@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <deque>
 #include <numeric>
 #include <unordered_map>
 
@@ -11,32 +13,55 @@
 namespace peerlab::detail {
 namespace {
 
+struct PairColumns {
+  std::size_t from = 0;
+  std::size_t to = 1;
+  std::size_t value = 2;
+  std::size_t width = 3;
+};
+
+std::optional<PairColumns> pair_columns(const Row& heading) {
+  const auto from = heading.column({"from", "src", "source"});
+  const auto to = heading.column({"to", "dst", "dest", "destination", "target"});
+  const auto value =
+      heading.column({"median", "avg", "mean", "rtt", "latency", "delay", "ping", "value", "ms"});
+  if (!from || !to || !value) return std::nullopt;
+  return PairColumns{*from, *to, *value, heading.filled()};
+}
+
 class PairList {
  public:
-  explicit PairList(Rows& rows) : rows_(rows) {}
+  PairList(Rows& rows, PairColumns columns) : rows_(rows), columns_(columns) {}
 
   bool knows(std::string_view name) const { return hosts_.contains(name); }
   std::size_t hosts() const { return names_.size(); }
 
   std::uint16_t host(std::string_view name, int line) {
     if (const auto known = hosts_.find(name); known != hosts_.end()) return known->second;
-    if (kind_of(name) == CellKind::number && !whole_number(name)) {
+    if (kind_of(name) != CellKind::number) return add_host(name, line);
+    // NumPy writes host 1 as 1.000e+00.
+    const double number = rows_.number(name, line, 0);
+    if (number < 0 || number > 0x1p53 || number != std::floor(number)) {
       rows_.fail(line, fmt::format("{} is neither a host's number nor a name", quoted(name)));
     }
-    check_host_limit(hosts() + 1, rows_, line);
-    names_.push_back(name);
-    lines_.push_back(line);
-    return hosts_[name] = static_cast<std::uint16_t>(hosts() - 1);
+    const std::string& digits =
+        spellings_.emplace_back(fmt::format("{}", static_cast<std::uint64_t>(number)));
+    const std::uint16_t index = knows(digits) ? hosts_[digits] : add_host(digits, line);
+    return hosts_[name] = index;
   }
 
   void add(const Row& row) {
-    if (row.cells.size() < 3 || row.filled() > 3 || row.cells[0].empty() || row.cells[1].empty()) {
-      rows_.fail(row.line, fmt::format("expected two hosts and a latency, found {} cells{}",
-                                       row.filled(), row.filled() < 3 ? "; is it cut short?" : ""));
+    const auto& cells = row.cells;
+    if (cells.size() < columns_.width || row.filled() > columns_.width ||
+        cells[columns_.from].empty() || cells[columns_.to].empty()) {
+      rows_.fail(row.line,
+                 fmt::format("expected two hosts and a latency, found {} cells{}", row.filled(),
+                             row.filled() < columns_.width ? "; is it cut short?" : ""));
     }
-    const std::uint16_t from = host(row.cells[0], row.line);
-    const std::uint16_t to = host(row.cells[1], row.line);
-    pairs_.push_back({from, to, latency_in(rows_, row.cells[2], row.line, 2), row.line});
+    const std::uint16_t from = host(cells[columns_.from], row.line);
+    const std::uint16_t to = host(cells[columns_.to], row.line);
+    pairs_.push_back(
+        {from, to, latency_in(rows_, cells[columns_.value], row.line, columns_.value), row.line});
   }
 
   /// Numbered hosts go by number, and named ones as they first appear.
@@ -101,6 +126,13 @@ class PairList {
     int line;
   };
 
+  std::uint16_t add_host(std::string_view name, int line) {
+    check_host_limit(hosts() + 1, rows_, line);
+    names_.push_back(name);
+    lines_.push_back(line);
+    return hosts_[name] = static_cast<std::uint16_t>(hosts() - 1);
+  }
+
   [[noreturn]] void fail_repeated(const Pair& pair) const {
     const auto first = std::ranges::find_if(
         pairs_, [&](const Pair& other) { return other.from == pair.from && other.to == pair.to; });
@@ -110,6 +142,8 @@ class PairList {
   }
 
   Rows& rows_;
+  PairColumns columns_;
+  std::deque<std::string> spellings_;
   std::unordered_map<std::string_view, std::uint16_t> hosts_;
   std::vector<std::string_view> names_;
   std::vector<int> lines_;
@@ -119,8 +153,10 @@ class PairList {
 
 }  // namespace
 
+bool heads_pairs(const Row& heading) { return pair_columns(heading).has_value(); }
+
 MatrixFile read_triples(Rows& rows, const Row& heading) {
-  PairList list(rows);
+  PairList list(rows, pair_columns(heading).value_or(PairColumns{}));
   for (Row row; rows.next(row);) list.add(row);
   // Named hosts with a broken value look like a heading. Reading it as a pair names the fault.
   if (heading.filled() == 3 && list.knows(heading.cells[0]) && list.knows(heading.cells[1])) {
@@ -131,7 +167,7 @@ MatrixFile read_triples(Rows& rows, const Row& heading) {
 
 MatrixFile read_king(Rows& rows) {
   rows.set_separator(Rows::Separator::commas_and_spaces);
-  PairList list(rows);
+  PairList list(rows, {});
   std::size_t declared = 0;
   bool has_pairs = false;
   Row row;

@@ -62,7 +62,9 @@ bool means_missing(std::string_view cell) {
 }
 
 bool is_comment(std::string_view line) {
-  if (line.starts_with("#N/A")) return false;
+  for (const char* spreadsheet_error : {"#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (line.starts_with('#') && line.starts_with(spreadsheet_error)) return false;
+  }
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("//") ||
          line.starts_with("\"#") || line.starts_with("sep=");
 }

@@ -64,6 +64,7 @@ TEST_CASE("an unknown key, type or choice is refused with the nearest valid one"
   CHECK_THAT(
       refusal(with("\"id_bits\": 8", R"("regions": [{"name": "a", "shar": 1}])")),
       says("test.json:4: network.regions.a.shar: unknown key 'shar'; did you mean 'share'?"));
+  CHECK_THAT(refusal(with("latency", "LATENCY")), says("did you mean 'latency'?"));
   CHECK_THAT(refusal(with("latency", "zzzzzz")), !says("did you mean") && says("Valid: "));
   CHECK_THAT(refusal(good, {"network.siz=3"}),
              says("command line: network.siz: unknown key 'siz'; did you mean 'size'?"));
