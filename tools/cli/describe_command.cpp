@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/console.hpp"
+#include "cli/param_text.hpp"
 #include "cli/study.hpp"
 #include "peerlab/error.hpp"
 #include "peerlab/plugins.hpp"
@@ -8,47 +9,10 @@
 #include "report/wording.hpp"
 #include "scenario/components.hpp"
 #include "scenario/engine_spec.hpp"
-#include "scenario/json.hpp"
 #include "scenario/network_spec.hpp"
 
 namespace peerlab::cli {
 namespace {
-
-using Kind = ParamType::Kind;
-
-const ParamType& innermost(const ParamType& type) {
-  return type.item.empty() ? type : innermost(type.item[0]);
-}
-
-std::string name_type(const ParamType& type) {
-  switch (type.kind) {
-    case Kind::boolean: return "true or false";
-    case Kind::integer: return "integer";
-    case Kind::number: return "number";
-    case Kind::duration: return "duration";
-    case Kind::text: return "text";
-    case Kind::choice: return fmt::to_string(fmt::join(type.choices, " | "));
-    case Kind::file: return "file";
-    case Kind::protocol: return "protocol's name";
-    case Kind::list: return "list of " + name_type(type.item.at(0));
-    case Kind::object: return "object";
-    case Kind::any: break;
-  }
-  return "JSON";
-}
-
-std::string describe_param(const Param& param) {
-  std::string facts = name_type(param.type);
-  const char* unit = innermost(param.type).kind == Kind::duration ? "ms" : "";
-  if (param.min)
-    facts += fmt::format(", {} {}{}", param.min_excluded ? "above" : "at least", *param.min, unit);
-  if (param.max) facts += fmt::format(", at most {}{}", *param.max, unit);
-  if (param.is_required) return facts + "; required";
-  const Value& standard = param.default_value;
-  if (standard.is(Value::Kind::null) || (standard.is(Value::Kind::list) && standard.items.empty()))
-    return facts;
-  return facts + "; default " + detail::to_json(standard, true);
-}
 
 std::string describe_params(const Params& params, std::size_t indent) {
   std::string text;
