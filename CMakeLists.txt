@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(peerlab VERSION 0.1.0 DESCRIPTION "A simulator for peer-to-peer protocols" LANGUAGES CXX)
 
 option(PEERLAB_BUILD_TESTS "Build the tests" OFF)
+option(PEERLAB_INSTALL "Make the rules to install and package" ${PROJECT_IS_TOP_LEVEL})
 option(PEERLAB_STRICT "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -25,14 +26,21 @@ pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 # command see the same registry.
 add_library(peerlab SHARED)
 add_library(peerlab::peerlab ALIAS peerlab)
-set_target_properties(peerlab PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set_target_properties(peerlab PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 add_subdirectory(framework)
 add_subdirectory(protocols)
 add_subdirectory(observers)
 add_subdirectory(tools)
+include(tools/cmake/Scaffold.cmake)
+add_executable(peerlab::cli ALIAS peerlab_cli)
 
-install(TARGETS peerlab)
+if(PEERLAB_INSTALL)
+  include(tools/cmake/Package.cmake)
+endif()
 
 if(PEERLAB_BUILD_TESTS)
   enable_testing()

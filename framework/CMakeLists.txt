@@ -32,6 +32,7 @@ add_custom_command(OUTPUT digest.stamp BYPRODUCTS ${digest}
                    DEPENDS ${public_headers} ${script} COMMENT "Hashing the public headers" VERBATIM)
 add_custom_target(peerlab_write_digest DEPENDS digest.stamp)
 add_library(peerlab_digest INTERFACE)
+add_library(peerlab::digest ALIAS peerlab_digest)
 target_include_directories(peerlab_digest INTERFACE ${generated})
 add_dependencies(peerlab_digest peerlab_write_digest)
 add_dependencies(peerlab_framework peerlab_write_digest)

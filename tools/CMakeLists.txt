@@ -26,6 +26,4 @@ peerlab_set_options(peerlab_cli)
 target_link_libraries(peerlab_cli PRIVATE peerlab_tools)
 set_target_properties(peerlab_cli PROPERTIES
   OUTPUT_NAME peerlab
-  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
-  INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
-install(TARGETS peerlab_cli)
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -6,12 +6,13 @@
 function(peerlab_add_plugin name)
   add_library(${name} SHARED ${ARGN})
   target_link_libraries(${name} PUBLIC peerlab::peerlab)
-  if(TARGET peerlab_digest)  # Installed headers have the digest among them.
-    target_link_libraries(${name} PRIVATE peerlab_digest)
+  if(TARGET peerlab::digest)  # Installed headers have the digest among them.
+    target_link_libraries(${name} PRIVATE peerlab::digest)
   endif()
   # The generator expression keeps the path the same in every configuration, for scenarios to name.
   set_target_properties(${name} PROPERTIES
     CXX_EXTENSIONS OFF
+    VISIBILITY_INLINES_HIDDEN ON
     SUFFIX .so
     LIBRARY_OUTPUT_DIRECTORY "$<1:${CMAKE_CURRENT_BINARY_DIR}>")
   # Without -fno-gnu-unique, two plugins whose classes share a name would share their constants.

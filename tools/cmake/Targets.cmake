@@ -4,6 +4,9 @@ function(peerlab_set_options target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -fno-semantic-interposition
                                            $<$<BOOL:${PEERLAB_STRICT}>:-Werror>)
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    peerlab_optimise_by_default(${target})
+  endif()
 endfunction()
 
 # Makes the .cpp files under `folder` a part of the library. A part sees the public headers and

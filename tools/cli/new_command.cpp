@@ -1,0 +1,111 @@
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "cli/console.hpp"
+#include "peerlab/error.hpp"
+#include "peerlab/text.hpp"
+#include "plugins/abi.hpp"
+#include "scenario/registry.hpp"
+
+namespace peerlab::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Template {
+  /// The kind, or "common", then the file's name.
+  std::string_view path;
+  std::string_view text;
+};
+constexpr Template templates[]{
+#include "templates.inc"
+};
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
+    text.replace(at, from.size(), to);
+  }
+  return text;
+}
+
+/// The CMake package lies beside the library, both when installed and in a build folder.
+std::string package_folder_for_cmake() {
+  Dl_info library{};
+  if (dladdr(detail::plugin_abi().data(), &library) == 0) return {};
+  std::string folder = fs::weakly_canonical(library.dli_fname).parent_path() / "cmake/peerlab";
+  for (const std::string special : {"\\", "\"", "$"}) {
+    folder = replaced(std::move(folder), special, "\\" + special);
+  }
+  return folder;
+}
+
+void check_name(const std::string& name, detail::Category category) {
+  constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+  if (name.empty() || name.size() > 64 || letters.find(name[0]) == std::string_view::npos ||
+      name.find_first_not_of(std::string(letters) + "0123456789_-") != std::string::npos) {
+    throw InputError(fmt::format(
+        "'{}' cannot name a plugin: use a letter, then up to 63 letters, digits, '_' and '-'",
+        name));
+  }
+  for (const detail::ComponentType& type : detail::component_types()) {
+    if (type.name == name && type.category() == category) {
+      throw InputError(fmt::format("there is a built-in {} '{}': choose another name",
+                                   detail::category_name(category), name));
+    }
+  }
+}
+
+void make_empty_folder(const fs::path& folder) {
+  std::error_code error;
+  if (fs::exists(folder, error) && !(fs::is_directory(folder) && fs::is_empty(folder, error))) {
+    throw InputError(fmt::format("'{}' exists already, and is left as it is", folder.string()));
+  }
+  fs::create_directories(folder, error);
+  if (error) {
+    throw InputError(fmt::format("'{}' cannot be made: {}", folder.string(), error.message()));
+  }
+}
+
+int run(const Arguments& arguments) {
+  const std::vector<std::string> kinds{"gossip", "dht", "chord", "observer"};
+  const std::string kind = arguments.value("kind").value_or(kinds[0]);
+  if (std::ranges::find(kinds, kind) == kinds.end()) {
+    throw InputError(unknown_name("kind", kind, kinds));
+  }
+  fs::path folder = arguments.operands[0];
+  if (!folder.has_filename()) folder = folder.parent_path();
+  const std::string name = folder.filename();
+  check_name(name, kind == "observer" ? detail::Category::observer : detail::Category::protocol);
+  make_empty_folder(folder);
+
+  for (const auto& [path, text] : templates) {
+    if (!path.starts_with(kind + "/") && !path.starts_with("common/")) continue;
+    const fs::path file = folder / replaced(fs::path(path).filename(), "NAME", name);
+    std::ofstream out(file);
+    out << replaced(replaced(std::string(text), "@NAME@", name), "@PACKAGE@",
+                    package_folder_for_cmake());
+    if (!out.flush()) throw InputError(fmt::format("'{}' cannot be written", file.string()));
+  }
+  print(
+      fmt::format("Edit {0}/{1}.cpp, and then:\n\n"
+                  "  cmake -S {0} -B {0}/build && cmake --build {0}/build\n"
+                  "  peerlab run {0}/scenario.json\n"
+                  "  ctest --test-dir {0}/build --output-on-failure\n",
+                  shell_word(folder), name));
+  return 0;
+}
+
+const Registration registration{
+    {.name = "new",
+     .operands = "NAME",
+     .summary = "Write a folder with a working plugin, its test and a scenario",
+     .options = {{"kind", "KIND", "gossip (default), dht, chord (a Chord variant) or observer"}},
+     .examples = {"peerlab new rumor", "peerlab new my_chord --kind chord"},
+     .run = run}};
+
+}  // namespace
+}  // namespace peerlab::cli
