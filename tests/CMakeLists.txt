@@ -40,3 +40,5 @@ foreach(source IN LISTS sources)
   target_sources(${target} PRIVATE ${source})
 endforeach()
 target_compile_options(peerlab_test_support PRIVATE -O0)
+
+add_subdirectory(plugins)
