@@ -62,6 +62,13 @@ struct Ping {
   static std::size_t bytes() { return 12; }
 };
 
+/// The paper stores on the k closest that a lookup found alive. Here the owner names the replicas,
+/// so it is told who was not.
+struct Silent {
+  std::vector<Peer> peers;
+  std::size_t bytes() const { return 14 * peers.size(); }
+};
+
 struct Refresh {};
 struct Rejoin {};
 /// The paper's join needs a network that is in order, so nodes that start together repeat theirs.
@@ -71,7 +78,7 @@ struct Settle {
 
 class Kademlia {
  public:
-  using Node = Context<Config, FindNode, Ping, Refresh, Rejoin, Settle>;
+  using Node = Context<Config, FindNode, Ping, Silent, Refresh, Rejoin, Settle>;
 
   static void set_up(Population<Kademlia> all) {
     if (!all.config().starts_converged) return;
@@ -101,7 +108,8 @@ class Kademlia {
     if (table_.empty()) rejoin(node);
     if (lookup.key != node.id()) used_buckets_ |= flag_of(lookup.key);
     const std::vector<Peer> first = table_.closest(lookup.key, node.config().k);
-    begin(node, std::move(lookup), *node.config().quorum, first);
+    begin(node, std::move(lookup), is_for_storage(node) ? node.config().k : *node.config().quorum,
+          first);
   }
 
   void on_timer(Node& node, Refresh /*timer*/) {
@@ -152,6 +160,10 @@ class Kademlia {
     learn(node, ping.newcomer);
   }
 
+  void on_message(Node& node, NodeId /*from*/, const Silent& silent) {
+    for (const Peer peer : silent.peers) forget(node, peer);
+  }
+
   std::vector<NodeId> neighbors() const {
     std::vector<NodeId> nodes;
     for (const auto& bucket : table_.buckets()) append_addresses(nodes, bucket);
@@ -170,6 +182,8 @@ class Kademlia {
   static void append_addresses(std::vector<NodeId>& nodes, const std::vector<Peer>& peers) {
     for (const Peer peer : peers) nodes.push_back(peer.node);
   }
+  /// Of a tracked lookup: a put, a get or a repair asked for it, and not the workload.
+  static bool is_for_storage(const Node& node) { return node.purpose() != Purpose::lookup; }
   std::uint64_t flag_of(Key id) const { return std::uint64_t{1} << table_.bucket_of(id); }
 
   /// False if its bucket is full.
@@ -250,6 +264,10 @@ class Kademlia {
       refresh_buckets(node, 0);
     } else if (lookup.is_tracked()) {
       if (search.is_cut_off()) return node.fail(std::move(lookup), "no_route");
+      if (is_for_storage(node) && owner.node != node.self()) {
+        if (auto dead = search.dead(); !dead.empty())
+          node.send(owner.node, Silent{std::move(dead)});
+      }
       node.claim(lookup, owner);
       node.finish(std::move(lookup));
     }

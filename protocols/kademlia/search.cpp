@@ -66,6 +66,14 @@ bool Search::is_done() const {
   return true;
 }
 
+std::vector<Peer> Search::dead() const {
+  std::vector<Peer> peers;
+  for (const Candidate& candidate : candidates_) {
+    if (candidate.state == State::dead) peers.push_back(candidate.peer);
+  }
+  return peers;
+}
+
 Search::Lead Search::result(Peer source) const {
   const auto best = std::ranges::find(candidates_, State::answered, &Candidate::state);
   const bool is_remote = best != candidates_.end() && (best->peer.id ^ key()) < (source.id ^ key());

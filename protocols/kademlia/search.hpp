@@ -34,6 +34,8 @@ class Search {
   bool is_done() const;
   /// True if peers were asked, and none has answered.
   bool is_cut_off() const { return routes_.size() == 1 && timeouts_ > 0; }
+  /// Those that timed out.
+  std::vector<Peer> dead() const;
   /// The closest of the source and those that have answered.
   Lead result(Peer source) const;
 

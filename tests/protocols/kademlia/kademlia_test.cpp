@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "peerlab/popularity.hpp"
 #include "peerlab/testing.hpp"
 #include "routing_table.hpp"
 #include "support/catch.hpp"
@@ -243,6 +244,32 @@ TEST_CASE("99% of lookups are right with one-hour lifetimes", "[slow]") {
   const Table& stats = result.table("lookup_stats");
   CHECK(support::total(stats, "lookups") > 10'000);
   CHECK(support::total(stats, "correct") >= 0.99 * support::total(stats, "lookups"));
+}
+
+TEST_CASE("a value is stored on the k closest nodes that are alive") {
+  const double crashed = GENERATE(0.0, 0.3);
+  Scenario scenario =
+      scenario_of(R"([{"type": "kademlia", "k": 8}, {"type": "storage", "replicas": 8}])", 100);
+  scenario.set("controls",
+               R"([{"type": "mass_failure", "fraction": )" + std::to_string(crashed) +
+                   R"(}, {"type": "put_get", "at": "1s", "items": 1, "put_share": 1}])");
+  TestNetwork test(scenario, GENERATE(1U, 2U, 3U));
+  test.run_for(30s);
+  const std::vector<NodeId> closest =
+      by_distance(test.network(), key_of_item(0, test.network().keys()), 8);
+  for (const NodeId node : test.nodes()) {
+    REQUIRE(test.protocol("storage").table_size(0, node) ==
+            static_cast<std::size_t>(std::ranges::count(closest, node)));
+  }
+}
+
+TEST_CASE("values on the k closest outlive their holders", "[slow]") {
+  const RunResult result =
+      support::run(support::shipped("examples/kademlia-storage.json", {"vars.N=150"}));
+  const Table& stats = result.table("storage_stats");
+  CHECK(support::last(stats, "lost") == 0);
+  CHECK(support::total(stats, "found") >= 0.99 * support::total(stats, "gets"));
+  CHECK(support::total(stats, "puts_failed") <= 0.01 * support::total(stats, "puts"));
 }
 
 TEST_CASE("a quorum above k is refused") {
