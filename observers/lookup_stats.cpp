@@ -78,6 +78,7 @@ class LookupStats : public Observer {
     add({"route_length_mean", "hops_p1", "hops_p50", "hops_p90", "hops_p99"}, "hops");
     add({"delay_p50", "delay_p90", "delay_p99"}, "ms");
     add({"stretch_mean", "stretch_p50", "stretch_p90", "correct_share"}, "");
+    add({"hop_delay_mean"}, "ms");
     for (const std::string_view mark : marks_) {
       all.push_back(Column::measure(std::string(mark) + "_share"));
     }
@@ -129,7 +130,8 @@ class LookupStats : public Observer {
                             stretch(w.stretch.mean()),
                             stretch(w.stretch.percentile(50)),
                             stretch(w.stretch.percentile(90)),
-                            ratio(correct, lookups)};
+                            ratio(correct, lookups),
+                            ms(ratio(w.path_delay_us, w.total_hops))};
     for (const std::string_view mark : marks_) {
       cells.emplace_back(mark == protocol.marked_hops() ? ratio(w.marked_hops, w.total_hops)
                                                         : std::nullopt);
