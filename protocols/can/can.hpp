@@ -99,6 +99,7 @@ class Can : public Router<Can> {
 
   // heartbeats.cpp
   void send_update(Node& node, NodeId to, bool is_answer = false);
+  bool greet_strangers(Node& node, const Advert& advert);
   bool read(Node& node, const Advert& advert);
   bool is_misjudged_by(Node& node, const Advert& advert) const;
   void adopt(Node& node, const Advert& advert);

@@ -131,7 +131,9 @@ void Can::set_up(Population<Can> all) {
     can.recorded_ = can.table_.zones();
     config.ledger.record(all.network(), node, {}, can.recorded_);
     if (!config.maintenance) continue;
-    for (const NodeId other : can.neighbors()) can.table_.remember(all[other].table_.advert(other));
+    for (const NodeId other : can.neighbors()) {
+      can.table_.remember(all[other].table_.advert(other), true);
+    }
   }
 }
 

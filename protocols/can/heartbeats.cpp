@@ -45,7 +45,7 @@ Ack Can::on_request(Node& node, NodeId from, const Update& update) {
   const Neighborhood::Heard* last = table_.heard(from);
   if (last != nullptr && advert.version < last->advert->version) return {};
   const bool is_repeat = last != nullptr && advert.version == last->advert->version;
-  if (is_repeat && last->read_at == table_.version() && !is_unsettled_) return {};
+  if (is_repeat && last->settled_at == table_.version()) return {};
 
   const bool was_heard = last != nullptr;
   const bool was_known = table_.knows(from);
@@ -60,18 +60,23 @@ Ack Can::on_request(Node& node, NodeId from, const Update& update) {
       send_update(node, from, true);
     }
   }
-  table_.remember(update.advert);
+  // Only a neighbour's list is followed up, or stale lists could pass greetings round in a circle.
+  const bool has_greeted = (was_known || is_known) && greet_strangers(node, advert);
+  table_.remember(update.advert, !has_greeted && !is_unsettled_);
+  return {};
+}
 
-  // Hearsay may be stale, so the node named is asked. Only a neighbour's news is followed up, which
-  // keeps stale lists from passing greetings round in a circle.
-  if (is_repeat || !(was_known || is_known)) return {};
+/// Hearsay may be stale, so a node that seems to be a neighbour is asked. True if there was one.
+bool Can::greet_strangers(Node& node, const Advert& advert) {
+  bool has_greeted = false;
   for (const Contact& contact : advert.contacts) {
     if (contact.node != node.self() && !table_.knows(contact.node) &&
         table_.touches(node.config().space, contact.zone)) {
       send_update(node, contact.node);
+      has_greeted = true;
     }
   }
-  return {};
+  return has_greeted;
 }
 
 void Can::on_timeout(Node& node, NodeId peer, const Update& /*update*/) {

@@ -196,9 +196,11 @@ const Neighborhood::Heard* Neighborhood::heard(NodeId node) const {
   return nullptr;
 }
 
-void Neighborhood::remember(SharedAdvert advert) {
+void Neighborhood::remember(SharedAdvert advert, bool is_settled) {
   std::erase_if(heard_, [&](const Heard& heard) { return heard.advert->node == advert->node; });
-  if (knows(advert->node)) heard_.push_back({std::move(advert), version_});
+  if (!knows(advert->node)) return;
+  heard_.push_back({std::move(advert)});
+  if (is_settled) heard_.back().settled_at = version_;
 }
 
 }  // namespace peerlab::can

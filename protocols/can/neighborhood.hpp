@@ -42,10 +42,10 @@ std::vector<NodeId> heirs(const Space& space, Zone zone, std::span<const Contact
 
 class Neighborhood {
  public:
-  /// The last advert of a neighbour, and this table's version after it was read.
+  /// The last advert of a neighbour, and the version of this table to which it had nothing to add.
   struct Heard {
     SharedAdvert advert;
-    std::uint32_t read_at = 0;
+    std::optional<std::uint32_t> settled_at{};
   };
 
   const std::vector<Zone>& zones() const { return zones_; }
@@ -86,7 +86,7 @@ class Neighborhood {
   void prune(const Space& space);
 
   const Heard* heard(NodeId node) const;
-  void remember(SharedAdvert advert);
+  void remember(SharedAdvert advert, bool is_settled);
 
  private:
   bool is_covered(Zone zone) const;

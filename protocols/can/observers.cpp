@@ -7,6 +7,7 @@
 #include "can.hpp"
 #include "peerlab/observer.hpp"
 #include "peerlab/protocol.hpp"
+#include "picture.hpp"
 
 namespace peerlab::can {
 namespace {
@@ -56,23 +57,40 @@ class ZoneVolumes : public ZoneObserver {
 PEERLAB_OBSERVER(ZoneVolumes, "zone_volumes",
                  "How many CAN zones have each volume, in units of the space over the nodes");
 
-/// A flat space also gets the columns that the `space` figure draws.
 class ZoneLog : public ZoneObserver {
  public:
-  void prepare(Setup& /*setup*/) override {
-    const Config& config = population().config();
-    is_flat_ = config.dimensions == 2 && config.realities == 1;
-  }
-  bool needs_paths() const override { return is_flat_; }
-
   std::vector<Column> columns() const override {
-    std::vector<Column> all{Column::label("protocol")};
-    for (const char* name : {"node", "reality", "low", "high"}) all.push_back(Column::detail(name));
-    if (!is_flat_) return all;
-    for (const char* name : {"x_min", "x_max", "y_min", "y_max", "hop", "key_x", "key_y"}) {
-      all.push_back(Column::detail(name));
+    return {Column::label("protocol"), Column::detail("node"), Column::detail("reality"),
+            Column::detail("low"), Column::detail("high")};
+  }
+
+  void report(const SimulationView& simulation, Rows& rows) override {
+    const Space& space = population().config().space;
+    visit_zones(simulation.network(), [&](NodeId node, Zone zone) {
+      std::string low;
+      std::string high;
+      for (std::size_t axis = 0; axis < space.dimensions(); ++axis) {
+        const auto [from, to] = space.span(zone, axis);
+        low += (axis == 0 ? "" : " ") + Cell(from).text();
+        high += (axis == 0 ? "" : " ") + Cell(to).text();
+      }
+      rows.add({protocol().name(), simulation.network().id(node), zone.reality, low, high});
+    });
+  }
+};
+PEERLAB_OBSERVER(ZoneLog, "zone_log", "A row for each CAN zone, with its holder and its corners");
+
+class ZoneMap : public ZoneObserver {
+ public:
+  void prepare(Setup& setup) override {
+    const Config& config = population().config();
+    if (config.dimensions != 2 || config.realities != 1) {
+      setup.fail("protocol", "only a CAN with 2 dimensions and 1 reality can be drawn");
     }
-    return all;
+  }
+  bool needs_paths() const override { return true; }
+  std::vector<Column> columns() const override {
+    return {Column::label("protocol"), Column::measure("zones"), Column::measure("hops", "hops")};
   }
 
   void on_lookup(const LookupResult& result, Rows& /*rows*/) override {
@@ -81,48 +99,31 @@ class ZoneLog : public ZoneObserver {
   }
 
   void report(const SimulationView& simulation, Rows& rows) override {
-    const Space& space = population().config().space;
+    const Lookup lookup = std::exchange(longest_, {});
+    std::vector<Zone> zones;
+    std::map<Key, Zone> zone_of;
     visit_zones(simulation.network(), [&](NodeId node, Zone zone) {
-      const Key id = simulation.network().id(node);
-      std::string low;
-      std::string high;
-      for (std::size_t axis = 0; axis < space.dimensions(); ++axis) {
-        const auto [from, to] = space.span(zone, axis);
-        low += (axis == 0 ? "" : " ") + Cell(from).text();
-        high += (axis == 0 ? "" : " ") + Cell(to).text();
-      }
-      std::vector<Cell> row{protocol().name(), id, zone.reality, low, high};
-      if (is_flat_) add_picture(row, id, zone);
-      rows.add(std::move(row));
+      zones.push_back(zone);
+      zone_of.emplace(simulation.network().id(node), zone);
     });
-    longest_ = {};
+    std::vector<Zone> route;
+    for (const Key id : lookup.path) {
+      if (const auto held = zone_of.find(id); held != zone_of.end()) route.push_back(held->second);
+    }
+    std::optional<Point> target;
+    for (std::uint32_t hash = 0; hash < population().config().hashes && !route.empty(); ++hash) {
+      const Point point = Config::point_of(lookup.key, hash);
+      if (!target || route.back().contains(point)) target = point;
+    }
+    rows.attach("svg", draw(zones, route, target));
+    rows.add({protocol().name(), zones.size(), lookup.path.empty() ? Cell() : Cell(lookup.hops)});
   }
 
  private:
-  void add_picture(std::vector<Cell>& row, Key holder, Zone zone) const {
-    const Config& config = population().config();
-    for (const std::size_t axis : {0U, 1U}) {
-      for (const double end : config.space.span(zone, axis)) row.emplace_back(end);
-    }
-    const auto hop = std::ranges::find(longest_.path, holder);
-    const bool is_on_route = hop != longest_.path.end();
-    row.emplace_back();
-    if (is_on_route) row.back().value = std::int64_t{hop - longest_.path.begin()};
-    for (std::uint32_t hash = 0; is_on_route && hash < config.hashes; ++hash) {
-      const Zone spot{Config::point_of(longest_.key, hash), Zone::max_depth};
-      if (!zone.contains(spot)) continue;
-      for (const std::size_t axis : {0U, 1U}) row.emplace_back(config.space.span(spot, axis)[0]);
-      return;
-    }
-    row.resize(row.size() + 2);
-  }
-
-  bool is_flat_ = false;
   Lookup longest_;
 };
-PEERLAB_OBSERVER(
-    ZoneLog, "zone_log",
-    "A row for each CAN zone; in 2 dimensions with the longest route since the last rows");
+PEERLAB_OBSERVER(ZoneMap, "zone_map",
+                 "An SVG picture of a 2-d CAN, with its longest route since the last picture");
 
 }  // namespace
 }  // namespace peerlab::can

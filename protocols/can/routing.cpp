@@ -143,7 +143,8 @@ bool Can::on_route_ended(Node& node, const Route& route, bool is_found) {
   const Lookup& lookup = route.lookup;
   if (is_found) {
     // Only an owner's word is cached, or a stale answer could pass from cache to cache for ever.
-    if (config.cache > 0 && Errand::of(route).is_from_copy == 0 && may_use_copies(node, route)) {
+    const bool is_news = Errand::of(route).is_from_copy == 0 && lookup.owner.node != node.self();
+    if (config.cache > 0 && is_news && may_use_copies(node, route)) {
       cache_.keep({lookup.key, lookup.owner, node.now() + config.copy_lifetime}, node.now(),
                   config.cache);
     }

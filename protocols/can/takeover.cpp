@@ -166,7 +166,7 @@ Ack Can::on_request(Node& node, NodeId from, const Handover& handover) {
   const Neighborhood::Heard* last = table_.heard(from);
   if (last == nullptr || last->advert->version < handover.advert->version) {
     table_.replace(node.config().space, from, handover.advert->zones);
-    table_.remember(handover.advert);
+    table_.remember(handover.advert, false);
   }
   adopt(node, *handover.advert);
   announce(node);

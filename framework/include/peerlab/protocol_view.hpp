@@ -87,7 +87,7 @@ class Protocol {
   virtual std::size_t replica_limit() const = 0;
   /// Whether the node believes that the key is its own.
   virtual bool owns(NodeId node, Key key) const = 0;
-  /// Up to `count` other nodes that, as far as this node knows, come next in line for the key.
+  /// Up to `count` nodes that this node takes to be next in line for the key, and any co-owners.
   virtual std::vector<NodeId> replicas(NodeId node, Key key, std::size_t count) const = 0;
 
   /// The mean one-way latency on this protocol's transport.
