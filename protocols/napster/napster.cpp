@@ -151,6 +151,10 @@ class Napster {
   }
 
   void on_start(Node& node) {
+    // In a network that starts empty, the first to come.
+    if (node.server_view().size() == 1 && !node.server_view().has_lost_nodes()) {
+      is_first_server_ = true;
+    }
     if (node.config().maintenance) node.every(node.config().refresh, RefreshTimer{});
     if (!node.is_founder() || !node.config().is_converged) upload(node);
   }

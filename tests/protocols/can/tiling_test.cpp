@@ -97,7 +97,8 @@ std::string fault_in(testing::TestNetwork& test, const Design& design) {
     wanted.erase(node);
     std::vector<NodeId> scratch;
     if (!std::ranges::equal(test.protocol("can").neighbors(node, scratch), wanted)) {
-      return "a node has the wrong neighbours";
+      return "a node has " + std::to_string(scratch.size()) + " neighbours, and not the right " +
+             std::to_string(wanted.size());
     }
   }
   return {};
@@ -132,10 +133,15 @@ bool always_settles(const char* name, Disturb disturb) {
     Random random(seed, "test");
     const Design design = draw_design(random);
     Scenario scenario = design.scenario(3 + random.below(40));
-    if (random.chance(0.2)) scenario.set("engine.type", "cycle");
-    if (random.chance(0.2)) scenario.set("transport.loss", "0.05");
+    const char* engine = random.chance(0.2) ? "cycle" : "event";
+    const char* loss = random.chance(0.2) ? "0.05" : "0";
+    scenario.set("engine.type", engine);
+    scenario.set("transport.loss", loss);
+    // By default one live peer in 100,000 is taken for dead, and then nothing has settled.
+    scenario.set("protocols.can.resends", "12");
     RC_LOG() << design.dimensions << " dimensions, " << design.realities << " realities, "
-             << design.peers << " peers" << design.more;
+             << design.peers << " peers" << design.more << ", " << engine << " engine, loss "
+             << loss;
     testing::TestNetwork test(scenario, seed);
     disturb(test, random);
     test.run_for(15min);
