@@ -53,27 +53,38 @@ void translate_network(Translation& translation) {
   }
 }
 
+/// Also numbers such as `tuning.rate`, which a user's classes read by their full keys.
 void keep_constants(Translation& translation) {
+  constexpr std::array sections{"protocol.", "init.",    "control.", "simulation.", "network.",
+                                "overlay.",  "include.", "order.",   "range.",      "random."};
   for (Setting& setting : translation.config.all()) {
-    if (setting.key.find('.') == std::string::npos && translation.expressions.try_number(setting)) {
-      translation.expressions.variable(setting);
-    }
+    const auto holds_it = [&](const char* section) { return setting.key.starts_with(section); };
+    if (std::ranges::any_of(sections, holds_it) || is_tuning(setting.key)) continue;
+    if (translation.expressions.try_number(setting)) translation.expressions.variable(setting);
   }
 }
 
-/// Why a setting is unused, if it belongs to a component that is.
-std::string reason_for(Config& config, const Setting& setting) {
+struct Reason {
+  std::string text;
+  /// It holds for all that is below this key too.
+  std::string scope;
+};
+
+Reason reason_for(Config& config, const Setting& setting) {
   const std::vector<std::string> parts = split(setting.key, ".");
-  const Setting* owner = parts.size() > 1 ? config.find(parts[0] + '.' + parts[1]) : nullptr;
-  const Setting* include = owner != nullptr ? config.find("include." + parts[0]) : nullptr;
-  if (include != nullptr && std::ranges::count(split(include->value, " \t,;:"), parts[1]) == 0) {
-    return "left out by " + include->key;
+  if (parts.size() > 1 && (parts[0] == "protocol" || parts[0] == "init" || parts[0] == "control")) {
+    const std::string owner = parts[0] + '.' + parts[1];
+    if (config.find(owner) == nullptr) return {owner + " names no class", owner};
+    const Setting* include = config.find("include." + parts[0]);
+    if (include != nullptr && std::ranges::count(split(include->value, " \t,;:"), parts[1]) == 0) {
+      return {"left out by " + include->key, owner};
+    }
   }
-  if (is_tuning(setting.key)) return "only tunes PeerSim";
+  if (is_tuning(setting.key)) return {"only tunes PeerSim", setting.key};
   if (setting.key.ends_with(".outf") || setting.key.ends_with(".file_base")) {
-    return "files go to the results folder";
+    return {"files go to the results folder", setting.key};
   }
-  return "has no counterpart";
+  return {"has no counterpart", setting.key};
 }
 
 /// Notes each setting that has no place in the scenario, and gives them all as text.
@@ -84,13 +95,14 @@ std::string list_leftovers(Translation& translation) {
                                           config.find(earlier.key)->line));
   }
   std::string list;
-  const Setting* last_noted = nullptr;
+  std::string last_scope;
   for (const Setting& setting : config.all()) {
     if (setting.is_used) continue;
     list += fmt::format("\n{}{}{}", setting.key, setting.value.empty() ? "" : " ", setting.value);
-    if (last_noted != nullptr && setting.key.starts_with(last_noted->key + '.')) continue;
-    last_noted = &setting;
-    translation.note(setting, reason_for(config, setting) + "; kept only in `description`");
+    if (setting.key.starts_with(last_scope + '.')) continue;
+    const Reason reason = reason_for(config, setting);
+    last_scope = reason.scope;
+    translation.note(setting, reason.text + "; kept only in `description`");
   }
   return list;
 }

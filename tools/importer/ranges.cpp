@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -12,13 +11,16 @@ namespace {
 
 constexpr std::size_t max_values = 100'000;
 
-/// A negative seed stands for the same 64 bits, unsigned.
+/// Its low 64 bits, which are what PeerSim takes, so a negative seed becomes a large one.
 std::uint64_t seed_of(const Number& number, const Setting& setting, const Config& config) {
-  std::int64_t seed = 0;
-  const char* end = number.text.data() + number.text.size();
-  const auto read = std::from_chars(number.text.data(), end, seed);
-  if (read.ec == std::errc{} && read.ptr == end) return static_cast<std::uint64_t>(seed);
-  if (std::abs(number.value) >= 0x1p63) config.fail(setting, "a seed has at most 64 bits");
+  const bool is_negative = number.text.starts_with('-');
+  const std::string digits = number.text.substr(is_negative ? 1 : 0);
+  std::uint64_t seed = 0;
+  if (digits.find_first_not_of("0123456789") == std::string::npos) {
+    for (const char digit : digits) seed = 10 * seed + static_cast<std::uint64_t>(digit - '0');
+    return is_negative ? 0 - seed : seed;
+  }
+  if (std::abs(number.value) > 0x1p53) config.fail(setting, "write so large a seed in digits");
   return static_cast<std::uint64_t>(static_cast<std::int64_t>(number.value));
 }
 

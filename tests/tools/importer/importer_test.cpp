@@ -144,6 +144,7 @@ TEST_CASE("schedules fire when they do in PeerSim") {
 
 TEST_CASE("seeds, experiments and ranges") {
   CHECK(Imported(cycles("")).says("no `random.seed`"));
+  CHECK(Imported(cycles("random.seed 18446744073709551621")).at("seeds") == "[5]");
   CHECK(Imported(cycles("random.seed -2")).at("seeds") == "[18446744073709551614]");
   CHECK(Imported(cycles("random.seed 9007199254740993")).at("seeds") == "[9007199254740993]");
   CHECK(Imported(cycles("random.seed 5\nsimulation.experiments 10")).at("seeds") == "'5..14'");
@@ -168,6 +169,8 @@ TEST_CASE("a user's own classes are kept with all their parameters, and listed")
     network.node my.Node
     K 3
     trace /data/a b.txt
+    tuning.rate 0.5
+    control.gone.step 2
     protocol.net UnreliableTransport
     protocol.net.drop 0.1
     protocol.net.transport wire
@@ -205,6 +208,8 @@ TEST_CASE("a user's own classes are kept with all their parameters, and listed")
   for (const std::string name : {"my.Node", "my.Gossip", "my.Radio", "TrafficGenerator"}) {
     CHECK(imported.says("still to be ported: " + name));
   }
+  CHECK(imported.at("vars") == "{'K':3,'tuning_rate':0.5}");
+  CHECK(imported.says("control.gone names no class"));
   CHECK(imported.says("my.cfg:6: trace: has no counterpart"));
 }
 
