@@ -24,6 +24,9 @@ void translate_degrees(Counterparts& out) {
   const Component& in = out.source;
   const std::string links = in.text("linktype", "live");
   const std::string method = in.text("method", "stats");
+  if (method != "stats" && method != "freq" && method != "list") {
+    in.fail("method", "must be stats, freq or list");
+  }
   const char* live = is_undirected(in).boolean ? "undirected" : "out";
   Item item = out.observer("degree_stats").protocol().set("links", links == "live" ? live : links);
   if (method != "stats") item.set("histogram", Value::of_bool(true));

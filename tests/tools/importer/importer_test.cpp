@@ -338,6 +338,14 @@ TEST_CASE("the Chord module becomes chord, its workload and its observer") {
   CHECK(support::total(imported.run().tables[0], "correct") == 200);
 }
 
+TEST_CASE("the example configuration ends near PeerSim's variance of 0.00103") {
+  std::ostringstream notes;
+  const Scenario scenario =
+      importer::import_file(PEERLAB_SOURCE_DIR "/scenarios/examples/averaging.cfg", notes);
+  CHECK(notes.str().empty());
+  CHECK(std::abs(column(support::run(scenario).tables[0], "variance")[14] / 0.00103 - 1) < 0.25);
+}
+
 TEST_CASE("measured latencies become a matrix") {
   const Imported imported(
       "simulation.endtime 9\nnetwork.size 2\nprotocol.t E2ETransport\ninit.a "
