@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "peerlab/detail/seen_set.hpp"
 #include "peerlab/protocol.hpp"
 
 namespace peerlab {
@@ -94,18 +95,19 @@ struct Broadcast {
 
   template <class Message>
   static void contact(Node& node, Message message, NodeId except = {}) {
-    // Selection sampling (Knuth's algorithm S) needs no copy of the list.
     const std::span<const NodeId> peers = node.neighbors(node.config().links);
-    auto left = peers.size() - static_cast<std::size_t>(std::ranges::count(peers, except));
     std::size_t wanted = node.config().fanout;
-    if (wanted == 1 && left == peers.size() && left > 0) {
-      return node.send(node.random().pick(peers), message);
-    }
-    for (const NodeId peer : peers) {
-      if (wanted == 0) return;
-      if (peer == except || node.random().below(left--) >= wanted) continue;
+    // One draw is spare, for when `except` comes up.
+    const std::size_t most_draws = std::min(wanted + 1, peers.size());
+    const bool takes_all = wanted >= peers.size();
+    detail::SeenSet drawn(takes_all ? 0 : most_draws);
+    for (std::size_t draws = 0; wanted > 0 && draws < most_draws;) {
+      const std::size_t place = takes_all ? draws : node.random().below(peers.size());
+      if (!takes_all && !drawn.insert(static_cast<std::uint32_t>(place))) continue;
+      ++draws;
+      if (peers[place] == except) continue;
       --wanted;
-      node.send(peer, message);
+      node.send(peers[place], message);
     }
   }
 

@@ -54,7 +54,7 @@ TEST_CASE("averaging shrinks the variance by the theory's factor, and keeps the 
   }
 }
 
-TEST_CASE("the variance after 10 cycles is that of PeerSim 1.0.5") {
+TEST_CASE("the variance after 10 cycles is that of PeerSim 1.0.5", "[slow]") {
   for (const auto& [name, variance] :
        {std::pair{"cycle", 0.0079}, {"newscast", 0.0123}, {"event", 0.0110}}) {
     const Scenario scenario = support::shipped(std::string("bench/bench-") + name + ".json",
