@@ -108,7 +108,9 @@ class Wire : public Initializer {
     if (!network.is_up(node)) return;
     const std::span<const NodeId> nodes = network.nodes();
     // A newcomer stands at or near the end.
-    const auto rank_of = [&](auto place) { return static_cast<Rank>(&*place - nodes.data()); };
+    const auto rank_of = [&](const auto& place) {
+      return static_cast<Rank>(&*place - nodes.data());
+    };
     const Rank from = rank_of(std::find(nodes.rbegin(), nodes.rend(), node));
     Wiring wiring(simulation, *protocol_, has_reverse_links());
     if (graph_ == Graph::star) {

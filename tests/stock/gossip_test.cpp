@@ -89,7 +89,7 @@ TEST_CASE("peer sampling fills its caches with different peers, and forgets the 
 TEST_CASE("Cyclon's graph is as unclustered as a random one and more even; Newscast's is neither") {
   const RunResult cyclon = support::run(support::scenario(sampling, {"protocols.p.type=cyclon"}));
   CHECK(is_near(last(cyclon.table("graph_stats"), "clustering"), 40.0 / 500, 0.15));
-  CHECK(last(cyclon.table("in"), "degree_variance") < 20 / 2);
+  CHECK(last(cyclon.table("in"), "degree_variance") < 10);
   const RunResult newscast = support::run(support::scenario(sampling));
   CHECK(last(newscast.table("graph_stats"), "clustering") > 0.3);
   CHECK(last(newscast.table("in"), "degree_variance") > 20);

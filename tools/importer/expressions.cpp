@@ -170,7 +170,7 @@ class Expressions::Parser {
     double value = 0;
     const auto read = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
     if (read.ec != std::errc{}) fail(fmt::format("unexpected '{}'", rest_));
-    std::string_view text(rest_.data(), read.ptr);
+    std::string_view text = rest_.substr(0, static_cast<std::size_t>(read.ptr - rest_.data()));
     rest_.remove_prefix(text.size());
     if (text.find_first_not_of(digits) != std::string_view::npos) {
       return {Number::of(value).text, value, false};

@@ -66,9 +66,9 @@ bool Component::flag(std::string_view parameter) const {
   return setting != nullptr;
 }
 
-std::string Component::text(std::string_view parameter, std::string fallback) const {
+std::string Component::text(std::string_view parameter, const std::string& fallback) const {
   const Setting* setting = take(parameter);
-  return setting != nullptr ? setting->value : std::move(fallback);
+  return setting != nullptr ? setting->value : fallback;
 }
 
 std::optional<Number> Component::real(std::string_view parameter) const {

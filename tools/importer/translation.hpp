@@ -32,7 +32,7 @@ class Component {
   Setting& require(std::string_view parameter) const;
   /// As in PeerSim, any value means true.
   bool flag(std::string_view parameter) const;
-  std::string text(std::string_view parameter, std::string fallback) const;
+  std::string text(std::string_view parameter, const std::string& fallback) const;
   std::optional<Number> real(std::string_view parameter) const;
   std::optional<Number> whole(std::string_view parameter) const;
   /// The protocol that a parameter names.
