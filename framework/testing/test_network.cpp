@@ -11,7 +11,7 @@
 namespace peerlab::testing {
 namespace {
 
-const Scenario& with_plugins(const Scenario& scenario) {
+Scenario with_plugins(Scenario scenario) {
   load_plugins(&scenario);
   return scenario;
 }

@@ -1,5 +1,7 @@
 foreach(name sample taken_name missing_symbol)
   peerlab_add_plugin(${name} fixtures/${name}.cpp)
+  # clang-tidy reads these files' options too, and refuses the one that only GCC knows.
+  set_property(TARGET ${name} PROPERTY COMPILE_OPTIONS "")
   peerlab_set_options(${name})
   target_compile_options(${name} PRIVATE -O0)
   add_dependencies(test_plugins ${name})

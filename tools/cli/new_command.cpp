@@ -36,11 +36,14 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
 std::string package_folder_for_cmake() {
   Dl_info library{};
   if (dladdr(detail::plugin_abi().data(), &library) == 0) return {};
-  std::string folder = fs::weakly_canonical(library.dli_fname).parent_path() / "cmake/peerlab";
-  for (const std::string special : {"\\", "\"", "$"}) {
-    folder = replaced(std::move(folder), special, "\\" + special);
+  const std::string folder =
+      fs::weakly_canonical(library.dli_fname).parent_path() / "cmake/peerlab";
+  std::string escaped;
+  for (const char letter : folder) {
+    if (letter == '\\' || letter == '"' || letter == '$') escaped += '\\';
+    escaped += letter;
   }
-  return folder;
+  return escaped;
 }
 
 void check_name(const std::string& name, detail::Category category) {

@@ -235,7 +235,8 @@ TEST_CASE("a newcomer whose contact dies joins through another") {
 }
 
 TEST_CASE("Kademlia conforms") {
-  CHECK(testing::conformance_failures(R"({"type": "kademlia"})", {.owner = xor_closest}) == "");
+  CHECK_THAT(testing::conformance_failures(R"({"type": "kademlia"})", {.owner = xor_closest}),
+             Catch::Matchers::Equals(""));
 }
 
 TEST_CASE("99% of lookups are right with one-hour lifetimes", "[slow]") {

@@ -21,14 +21,13 @@ namespace peerlab::detail {
 
 struct OnMessage {
   template <class Part, class Node, class M>
-  static constexpr bool in = requires(Part& part, Node& node, M message) {
-    part.on_message(node, NodeId{}, std::move(message));
-  };
+  static constexpr bool in =
+      requires(Part& part, Node& node) { part.on_message(node, NodeId{}, std::declval<M>()); };
 };
 struct OnTimer {
   template <class Part, class Node, class M>
   static constexpr bool in =
-      requires(Part& part, Node& node, M message) { part.on_timer(node, std::move(message)); };
+      requires(Part& part, Node& node) { part.on_timer(node, std::declval<M>()); };
 };
 struct OnRequest {
   template <class Part, class Node, class R>
@@ -38,15 +37,14 @@ struct OnRequest {
 };
 struct OnReply {
   template <class Part, class Node, class R>
-  static constexpr bool in = requires(Part& part, Node& node, R request, typename R::Reply reply) {
-    part.on_reply(node, NodeId{}, std::move(request), std::move(reply));
+  static constexpr bool in = requires(Part& part, Node& node) {
+    part.on_reply(node, NodeId{}, std::declval<R>(), std::declval<typename R::Reply>());
   };
 };
 struct OnTimeout {
   template <class Part, class Node, class R>
-  static constexpr bool in = requires(Part& part, Node& node, R request) {
-    part.on_timeout(node, NodeId{}, std::move(request));
-  };
+  static constexpr bool in =
+      requires(Part& part, Node& node) { part.on_timeout(node, NodeId{}, std::declval<R>()); };
 };
 
 template <class Handler, class Node, class M, class First, class... Rest>
@@ -103,9 +101,8 @@ concept HasStart = requires(P& state, typename P::Node& node) { state.on_start(n
 template <class P>
 concept HasLeave = requires(P& state, typename P::Node& node) { state.on_leave(node); };
 template <class P>
-concept HasLookup = requires(P& state, typename P::Node& node, Lookup lookup) {
-  state.on_lookup(node, std::move(lookup));
-};
+concept HasLookup =
+    requires(P& state, typename P::Node& node) { state.on_lookup(node, std::declval<Lookup>()); };
 template <class P>
 concept HasFound = requires(P& state, typename P::Node& node, const LookupResult& result) {
   state.on_found(node, result);
