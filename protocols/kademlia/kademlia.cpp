@@ -96,7 +96,8 @@ class Kademlia {
   }
 
   void on_start(Node& node) {
-    if (!node.is_founder() || !node.config().starts_converged) {
+    // A converged start has passed over a founder that is down.
+    if (table_.empty()) {
       table_ = RoutingTable(node.id(), node.keys(), node.config().k);
       join(node, node.older_contact());
     }
@@ -262,7 +263,7 @@ class Kademlia {
     if (number == join_search_) {
       if (search.is_cut_off()) return node.after(node.timeout(), Rejoin{});
       refresh_buckets(node, 0);
-    } else if (lookup.is_tracked()) {
+    } else if (lookup.is_tracked() && node.is_open(lookup)) {
       if (search.is_cut_off()) return node.fail(std::move(lookup), "no_route");
       if (is_for_storage(node) && owner.node != node.self()) {
         if (auto dead = search.dead(); !dead.empty())

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "peerlab/control.hpp"
 #include "peerlab/popularity.hpp"
 #include "peerlab/testing.hpp"
 #include "routing_table.hpp"
@@ -60,6 +61,11 @@ std::uint64_t sent(TestNetwork& test, std::string_view kind, Purpose purpose) {
 }
 
 Peer peer(Key id) { return {id, NodeId(id, 0)}; }
+
+struct TakeDown : Control {
+  void run(Simulation& simulation) override { simulation.take_down(NodeId(5, 0)); }
+};
+PEERLAB_CONTROL(TakeDown, "take_down_sixth", "A test's control");
 
 }  // namespace
 
@@ -232,6 +238,17 @@ TEST_CASE("a newcomer whose contact dies joins through another") {
                                 Departure::crash);
   test.run_for(10s);
   CHECK(test.lookup(test.nodes()[0], test.network().id(newcomer)).lookup.owner.node == newcomer);
+}
+
+TEST_CASE("a founder that is down at the start joins when it comes up") {
+  Scenario scenario = scenario_of(R"({"type": "kademlia"})", 30);
+  scenario.set("init", R"([{"type": "take_down_sixth"}])");
+  TestNetwork test(scenario);
+  const NodeId late(5, 0);
+  test.run_for(10s);
+  test.simulation().bring_up(late);
+  test.run_for(10s);
+  CHECK(test.lookup(test.nodes()[0], test.network().id(late)).lookup.owner.node == late);
 }
 
 TEST_CASE("Kademlia conforms") {
