@@ -111,12 +111,14 @@ class Can : public Router<Can> {
   void await_takeover(Node& node, const SharedAdvert& advert);
   void take_over(Node& node, Zone zone, const Advert* advert);
   void fill_gap(Node& node, Point point, std::uint8_t reality);
-  void shed_zone(Node& node, std::uint8_t reality);
+  void shed_zones(Node& node, std::uint8_t reality);
   void schedule_mending(Node& node);
 
   Neighborhood table_;
   /// The zones that the ledger has for this node.
   std::vector<Zone> recorded_;
+  /// Greetings whose answers may still be on their way.
+  std::map<NodeId, Time> greeted_;
 
   std::vector<Time> landmark_round_trips_;
   std::uint32_t landmarks_awaited_ = 0;

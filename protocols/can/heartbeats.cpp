@@ -8,6 +8,9 @@ namespace {
 
 /// In the whole of one reality, whatever its size.
 constexpr double audits_per_heartbeat = 8;
+/// A zone with a rival this many halvings smaller was claimed blindly, and most of it has holders.
+/// It is given up whole, because carving it would scatter pieces that are all contested too.
+constexpr int deepest_carving = 2;
 
 /// The half of `zone` that the advert's sender, having split it, has given to `node`.
 std::optional<Zone> allotted_half(const Advert& advert, NodeId node, Zone zone) {
@@ -68,11 +71,14 @@ Ack Can::on_request(Node& node, NodeId from, const Update& update) {
 
 /// Hearsay may be stale, so a node that seems to be a neighbour is asked. True if there was one.
 bool Can::greet_strangers(Node& node, const Advert& advert) {
+  // After a mass failure many lists name the same strangers, and a greeting for each is a storm.
+  std::erase_if(greeted_,
+                [&](const auto& sent) { return sent.second + node.timeout() < node.now(); });
   bool has_greeted = false;
   for (const Contact& contact : advert.contacts) {
     if (contact.node != node.self() && !table_.knows(contact.node) &&
         table_.touches(node.config().space, contact.zone)) {
-      send_update(node, contact.node);
+      if (greeted_.emplace(contact.node, node.now()).second) send_update(node, contact.node);
       has_greeted = true;
     }
   }
@@ -85,7 +91,7 @@ void Can::on_timeout(Node& node, NodeId peer, const Update& /*update*/) {
 
 /// Takes in the sender's zones; true if this node had to yield space. Of two zones that overlap the
 /// smaller stands, and in a zone with too many occupants the lowest addresses stay. Both sides
-/// apply the same rule, so the space that they cover together never shrinks.
+/// apply the same rule, so only one of them yields.
 bool Can::read(Node& node, const Advert& advert) {
   const Config& config = node.config();
   table_.replace(config.space, advert.node, advert.zones);
@@ -97,6 +103,8 @@ bool Can::read(Node& node, const Advert& advert) {
     if (*own == theirs) {
       const std::vector<NodeId> peers = table_.peers_in(theirs);
       if (peers.size() < config.peers || peers[config.peers - 1] > node.self()) continue;
+    } else if (theirs.depth > own->depth + deepest_carving) {
+      lost = *own;
     } else if (config.peers > 1 && theirs.parent() == *own) {
       if (const auto half = allotted_half(advert, node.self(), *own)) lost = half->sibling();
     }

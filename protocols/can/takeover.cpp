@@ -8,6 +8,18 @@ namespace {
 
 constexpr std::size_t probes_at_once = 4;
 
+/// The holder of the smallest zone inside `block`, or nobody.
+NodeId deepest_within(Zone block, std::span<const Contact> contacts) {
+  Contact deepest;
+  for (const Contact& contact : contacts) {
+    if (!contact.is_vacant && block.contains(contact.zone) &&
+        contact.zone.depth > deepest.zone.depth) {
+      deepest = contact;
+    }
+  }
+  return deepest.node;
+}
+
 }  // namespace
 
 void Can::on_leave(Node& node) {
@@ -116,7 +128,7 @@ void Can::on_timer(Node& node, MendTimer /*timer*/) {
     send_errand(node, spot.prefix, Errand::in(gap.reality, Errand::near_probe));
   }
   for (std::uint8_t reality = 0; reality < config.realities; ++reality) {
-    if (table_.zones_in(reality) > 1) shed_zone(node, reality);
+    if (table_.zones_in(reality) > 1) shed_zones(node, reality);
   }
 }
 
@@ -133,32 +145,34 @@ void Can::fill_gap(Node& node, Point point, std::uint8_t reality) {
   }
 }
 
-/// The paper's background reassignment. The smallest zone goes to a neighbour inside its sibling,
-/// who merges the two or passes on a still smaller one, so the chain ends in a merge.
-void Can::shed_zone(Node& node, std::uint8_t reality) {
+/// The paper's background reassignment. A node's smaller zones go to neighbours inside their
+/// siblings, who merge the two or pass on a still smaller one, so each chain ends in a merge.
+void Can::shed_zones(Node& node, std::uint8_t reality) {
   const Config& config = node.config();
-  Zone smallest{.reality = reality};
+  std::vector<Zone> zones;
   for (const Zone zone : table_.zones()) {
     if (zone.reality != reality) continue;
     if (config.peers > 1 && !table_.peers_in(zone).empty()) {
       table_.give_up(zone);
       return announce(node);
     }
-    if (zone.depth > smallest.depth) smallest = zone;
+    zones.push_back(zone);
   }
-  if (table_.is_contested(smallest)) return;
-  std::optional<Contact> taker;
-  for (const Contact& contact : table_.contacts()) {
-    if (!contact.is_vacant && smallest.sibling().contains(contact.zone) &&
-        (!taker || contact.zone.depth > taker->zone.depth)) {
-      taker = contact;
-    }
+  std::ranges::stable_sort(zones, std::greater{}, &Zone::depth);
+  zones.resize(zones.size() / 2);
+
+  std::vector<Contact> handed;
+  for (const Zone zone : zones) {
+    const NodeId taker = deepest_within(zone.sibling(), table_.contacts());
+    if (!taker || table_.is_contested(zone)) continue;
+    handed.push_back({zone, taker});
+    table_.add(config.space, handed.back());
+    table_.give_up(zone);
   }
-  if (!taker) return;
-  table_.add(config.space, {smallest, taker->node});
-  table_.give_up(smallest);
-  node.request(taker->node, Handover{smallest, table_.advert(node.self())});
-  announce(node);
+  for (const Contact& contact : handed) {
+    node.request(contact.node, Handover{contact.zone, table_.advert(node.self())});
+  }
+  if (!handed.empty()) announce(node);
 }
 
 Ack Can::on_request(Node& node, NodeId from, const Handover& handover) {
