@@ -48,21 +48,38 @@ std::string Folder::csv_name(std::size_t observer) const {
 Table Folder::layout(std::size_t observer) const {
   Table table = manifest.observers[observer].table;
   std::vector<Column> front{Column::label("seed")};
-  for (const std::string& swept : plan.paths()) front.push_back(Column::label(swept));
+  for (std::size_t i = 0; i < plan.paths().size(); ++i) {
+    front.push_back(
+        Column::label(plan.paths()[i], i < manifest.units.size() ? manifest.units[i] : ""));
+  }
   table.columns.insert(table.columns.begin(), front.begin(), front.end());
   return table;
 }
 
 bool RowFilter::keeps(const std::vector<std::string>& fields) const {
-  return std::ranges::all_of(allowed, [&fields](const auto& rule) {
-    const std::string& field = fields[rule.first];
-    return std::ranges::any_of(rule.second, [&field](const std::string& value) {
-      // 0.50 is 0.5, but identifiers and seeds have more digits than a double.
-      const bool is_real = (field + value).find_first_of(".e") != std::string::npos;
-      return field == value || (is_real && sweep::to_number(field) &&
-                                sweep::to_number(field) == sweep::to_number(value));
-    });
-  });
+  return std::ranges::all_of(
+      allowed, [&](const auto& rule) { return allows(rule.first, fields[rule.first]); });
+}
+
+bool RowFilter::allows(std::size_t column, const std::string& field) const {
+  const auto rule = allowed.find(column);
+  return rule == allowed.end() ||
+         std::ranges::any_of(rule->second, [&field](const std::string& value) {
+           // 0.50 is 0.5, but identifiers and seeds have more digits than a double.
+           const bool is_real = (field + value).find_first_of(".e") != std::string::npos;
+           return field == value || (is_real && sweep::to_number(field) &&
+                                     sweep::to_number(field) == sweep::to_number(value));
+         });
+}
+
+std::size_t count_runs(const Folder& folder, std::size_t point, const RowFilter& filter) {
+  const std::size_t finished = folder.manifest.finished[point];
+  if (!filter.allowed.contains(0)) return finished;
+  const auto is_kept = [&filter](std::uint64_t seed) {
+    return filter.allows(0, std::to_string(seed));
+  };
+  return std::min(finished,
+                  static_cast<std::size_t>(std::ranges::count_if(folder.plan.seeds(), is_kept)));
 }
 
 void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& filter,
@@ -97,6 +114,7 @@ void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& fil
     const auto time = sweep::to_number(fields[folder.time_column()]);
     if (!time) reader.fail("the time is not a number");
     if (folder.manifest.observers[observer].is_warming_up(point, *time)) continue;
+    if (!filter.allows(folder.time_column(), fields[folder.time_column()])) continue;
     if (times.empty() || times.back() != *time) times.push_back(*time);
     if (filter.keeps(fields)) visitor.on_row(fields);
   }

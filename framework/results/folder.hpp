@@ -30,7 +30,11 @@ struct Folder {
 struct RowFilter {
   std::map<std::size_t, std::vector<std::string>> allowed;
   bool keeps(const std::vector<std::string>& fields) const;
+  bool allows(std::size_t column, const std::string& field) const;
 };
+
+/// How many of a point's runs have seeds that the filter keeps.
+std::size_t count_runs(const Folder& folder, std::size_t point, const RowFilter& filter);
 
 /// Gets the rows of an observer's file that are past the warm-up, run by run.
 class RowVisitor {
@@ -38,7 +42,7 @@ class RowVisitor {
   virtual ~RowVisitor() = default;
   /// A row that the filter keeps.
   virtual void on_row(const std::vector<std::string>& fields) = 0;
-  /// `times` are those of all the run's rows, kept or not. A run without rows is passed over.
+  /// `times` are those of the run's reports that the filter keeps. Without any, it is not called.
   virtual void end_run(const std::vector<double>& /*times*/) {}
   virtual void end_point(std::size_t /*point*/) {}
 };

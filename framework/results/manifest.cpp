@@ -184,8 +184,6 @@ Value deciding_part(Value source) {
   for (const char* key : {"$schema", "description", "tables", "figures", "plugins", "seeds"}) {
     source.erase(key);
   }
-  source.path.clear();
-  detail::assign_paths(source);
   return source;
 }
 
@@ -222,11 +220,21 @@ std::string Manifest::name() const {
   return given != nullptr ? given->text : "scenario";
 }
 
+std::optional<std::string> first_difference(const Value& ours, const Value& theirs) {
+  const auto as_root = [](Value value) {
+    value.path.clear();
+    detail::assign_paths(value);
+    return value;
+  };
+  return differ(as_root(ours), as_root(theirs));
+}
+
 std::string find_mismatch(const Manifest& ours, const Manifest& theirs) {
   if (ours.version != theirs.version) {
     return fmt::format("it was made by peerlab {}, not {}", theirs.version, ours.version);
   }
-  if (const auto path = differ(deciding_part(ours.source), deciding_part(theirs.source))) {
+  if (const auto path =
+          first_difference(deciding_part(ours.source), deciding_part(theirs.source))) {
     return fmt::format("the scenario differs at '{}'", *path);
   }
   const sweep::Plan our_plan(Scenario(ours.source, "."));
@@ -259,7 +267,8 @@ StoredManifest read_manifest(const std::string& folder) {
        text_at(root, "scenario_folder"), read_list(root.find("inputs"), read_hashed),
        read_list(root.find("plugins"), read_hashed),
        read_list(root.find("observers"), read_observer),
-       read_list(root.find("protocols"), detail::read_text)},
+       read_list(root.find("protocols"), detail::read_text),
+       read_list(root.find("swept_units"), detail::read_text)},
       {}};
   Manifest& manifest = stored.manifest;
   manifest.source.path.clear();
@@ -295,6 +304,7 @@ void write_manifest(const std::string& folder, const Manifest& manifest, const s
   head.set("inputs", list_of(manifest.inputs, write_hashed));
   head.set("plugins", list_of(manifest.plugins, write_hashed));
   head.set("protocols", list_of(manifest.protocols, Value::of_text));
+  head.set("swept_units", list_of(manifest.units, Value::of_text));
   head.set("observers", list_of(manifest.observers, write_observer));
   std::string text = detail::to_json(head);
   text.erase(text.find_last_not_of(" \n", text.rfind('}') - 1) + 1);

@@ -44,6 +44,8 @@ struct Manifest {
   std::vector<HashedFile> plugins{};
   std::vector<sweep::Observed> observers{};
   std::vector<std::string> protocols{};
+  /// Of the swept paths.
+  std::vector<std::string> units{};
   std::optional<Shard> shard{};
   /// Whether every run of the sweep, or of its shard, is in the CSV files.
   bool is_complete = false;
@@ -54,6 +56,8 @@ struct Manifest {
   bool holds(std::size_t run) const { return !shard || shard->holds(run); }
 };
 
+/// The path of the first difference. The order of an object's members is none.
+std::optional<std::string> first_difference(const Value& ours, const Value& theirs);
 /// Why the two could give different results, or "".
 std::string find_mismatch(const Manifest& ours, const Manifest& theirs);
 

@@ -30,8 +30,10 @@ struct Slot {
 
 class Summarizer : public RowVisitor {
  public:
-  Summarizer(const Folder& folder, std::size_t observer, std::function<void(const Summary&)> emit)
+  Summarizer(const Folder& folder, std::size_t observer, const RowFilter& filter,
+             std::function<void(const Summary&)> emit)
       : folder_(folder),
+        filter_(filter),
         layout_(folder.layout(observer)),
         protocols_(folder.manifest.protocols),
         emit_(std::move(emit)) {
@@ -145,13 +147,14 @@ class Summarizer : public RowVisitor {
     for (const std::size_t i : metrics_) {
       // A column that stays blank was not measured, which no zero may hide.
       if (is_count(i) && summary.samples[i].size() > 0) {
-        summary.samples[i].pad_to(folder_.manifest.finished[point]);
+        summary.samples[i].pad_to(count_runs(folder_, point, filter_));
       }
     }
     emit_(summary);
   }
 
   const Folder& folder_;
+  const RowFilter& filter_;
   Table layout_;
   std::vector<std::string> protocols_;
   std::function<void(const Summary&)> emit_;
@@ -188,7 +191,7 @@ bool is_metric(const Column& column) {
 
 void summarize(const Folder& folder, std::size_t observer, const RowFilter& filter,
                const std::function<void(const Summary&)>& emit) {
-  Summarizer summarizer(folder, observer, emit);
+  Summarizer summarizer(folder, observer, filter, emit);
   if (summarizer.has_metrics()) visit_rows(folder, observer, filter, summarizer);
 }
 

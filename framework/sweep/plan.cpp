@@ -161,6 +161,13 @@ bool Plan::varies(std::size_t path) const {
   return std::ranges::any_of(values, [&](const Value& value) { return label_of(value) != first; });
 }
 
+bool Plan::follows(std::size_t path, std::size_t leader) const {
+  std::set<std::string> distinct;
+  for (const Value& value : values(leader)) distinct.insert(label_of(value));
+  return path != leader && swept_[path].stride == swept_[leader].stride &&
+         values(path).size() == distinct.size() && values(leader).size() == distinct.size();
+}
+
 std::string Plan::name_point(std::size_t point) const {
   std::vector<std::string> settings = labels(point);
   for (std::size_t i = 0; i < paths_.size(); ++i) settings[i].insert(0, paths_[i] + '=');

@@ -28,6 +28,9 @@ class Plan {
   std::vector<std::string> labels(std::size_t point) const;
   /// Whether the path has more than one value.
   bool varies(std::size_t path) const;
+  /// Whether the two move together, and each value of `leader` stands once.
+  bool follows(std::size_t path, std::size_t leader) const;
+  const std::vector<Value>& values(std::size_t path) const { return swept_[path].values; }
   /// "vars.k=3, network.size=10"
   std::string name_point(std::size_t point) const;
   /// "seed 1, vars.k=3"

@@ -7,6 +7,7 @@
 
 #include "peerlab/error.hpp"
 #include "scenario/json.hpp"
+#include "scenario/variables.hpp"
 #include "sweep/warmup.hpp"
 
 namespace peerlab::sweep {
@@ -35,6 +36,29 @@ void keep_common(Value& common, const Value& other, const Value* written) {
   }
 }
 
+const Value* find_path(const Value& value, const std::string& path) {
+  if (value.path == path) return &value;
+  for (const Value& item : value.items) {
+    if (const Value* found = find_path(item, path)) return found;
+  }
+  return nullptr;
+}
+
+/// A number that was resolved to a text is a duration, which shows what the number counted.
+std::string unit_of(const Value& swept, const std::string& path, Value resolved) {
+  if (!swept.is(Value::Kind::number)) return {};
+  if (path == "network.size") return "nodes";
+  detail::assign_paths(resolved);
+  const Value* value = find_path(resolved, path);
+  if (value == nullptr || !value->is(Value::Kind::text)) return {};
+  try {
+    const detail::Variables none(nullptr);
+    return none.duration(*value, 1ms) == none.duration(swept, 1ms) ? "ms" : "cycles";
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
 class Surveyor {
  public:
   Surveyor(const Scenario& scenario, const Plan& plan)
@@ -59,7 +83,15 @@ class Surveyor {
         if (std::ranges::count(found_.protocols, name) == 0) found_.protocols.push_back(name);
       }
     }
+    found_.ends.push_back(checked.end);
     found_.costs.push_back(static_cast<double>(checked.nodes + 1) * (to_ms(checked.end) + 1));
+    for (std::size_t i = 0; point + 1 == plan_.points() && i < plan_.paths().size(); ++i) {
+      const auto is_number = [](const Value& value) { return value.is(Value::Kind::number); };
+      found_.units.push_back(
+          std::ranges::all_of(plan_.values(i), is_number)
+              ? unit_of(plan_.value(point, i), plan_.paths()[i], checked.resolved)
+              : "");
+    }
     if (point == 0) {
       found_.resolved = std::move(checked.resolved);
     } else {

@@ -27,8 +27,12 @@ struct Survey {
   std::vector<File> files;
   std::vector<Observed> observers;
   std::vector<std::string> protocols;
+  /// Of each swept path's bare numbers; empty where there is none or it is not known.
+  std::vector<std::string> units;
   /// A guess at each point's work: nodes times simulated time.
   std::vector<double> costs;
+  /// When each point's runs end.
+  std::vector<Time> ends;
 };
 
 /// Throws InputError, naming the point. `plan` was made from `scenario`.

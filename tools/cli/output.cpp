@@ -4,6 +4,8 @@
 
 #include "cli/console.hpp"
 #include "peerlab/error.hpp"
+#include "report/gnuplot.hpp"
+#include "report/page.hpp"
 #include "report/tables.hpp"
 #include "results/files.hpp"
 
@@ -28,6 +30,7 @@ std::unique_ptr<results::Journal> start_results(const results::Folder& folder, b
                                                     results::Journal::Access::append);
   journal->clear();
   results::remove_results(folder.path);
+  report::remove_figures(folder.path);
   results::write_manifest(folder.path, folder.manifest, folder.plan,
                           [](std::size_t) { return std::nullopt; });
   return journal;
@@ -36,8 +39,21 @@ std::unique_ptr<results::Journal> start_results(const results::Folder& folder, b
 Option no_report_option() { return {"no-report", "", "Write no report.html and no figures"}; }
 
 void show_results(const results::Folder& folder, report::Format format,
-                  const Arguments& /*arguments*/) {
+                  const Arguments& arguments) {
   print(report::render(report::make_tables(folder, format), format, terminal_width()));
+  if (arguments.has("no-report") || folder.manifest.shard) return;
+  if (!report::has_gnuplot()) {
+    if (arguments.has("quiet")) return;
+    return say("note", fmt::format("for a report with figures, {}; then run `peerlab report {}`",
+                                   report::how_to_get_gnuplot, shell_word(folder.path)));
+  }
+  try {
+    for (const std::string& warning : report::write_report(folder)) say("warning", warning);
+  } catch (const RunError& error) {
+    throw RunError(
+        fmt::format("{}. The results are whole: `peerlab report {}` writes the report again",
+                    error.what(), shell_word(folder.path)));
+  }
 }
 
 }  // namespace peerlab::cli

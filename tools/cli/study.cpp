@@ -42,9 +42,7 @@ Scenario read_scenario(const std::string& path) {
 Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins) {
   if (const Value* schema = scenario.document().find("$schema")) detail::read_text(*schema);
   Study study{
-      results::Folder("", {.source = scenario.document(), .scenario_folder = scenario.folder()}),
-      {},
-      {}};
+      results::Folder("", {.source = scenario.document(), .scenario_folder = scenario.folder()})};
   sweep::Survey survey = sweep::survey(scenario, study.folder.plan);
   results::Manifest& manifest = study.folder.manifest;
   manifest.version = results::version();
@@ -54,8 +52,10 @@ Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins) 
   manifest.plugins = results::hash_files(plugins);
   manifest.observers = std::move(survey.observers);
   manifest.protocols = std::move(survey.protocols);
+  manifest.units = std::move(survey.units);
   study.remarks = std::move(survey.remarks);
   study.costs = std::move(survey.costs);
+  study.ends = std::move(survey.ends);
   report::read_table_specs(study.folder);
   report::read_figure_specs(study.folder);
   if (manifest.observers.empty()) {

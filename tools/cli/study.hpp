@@ -13,9 +13,10 @@ namespace peerlab::cli {
 struct Study {
   /// It has no path yet.
   results::Folder folder;
-  std::vector<Remark> remarks;
+  std::vector<Remark> remarks{};
   /// By point.
-  std::vector<double> costs;
+  std::vector<double> costs{};
+  std::vector<Time> ends{};
 };
 
 /// These throw InputError.

@@ -74,7 +74,10 @@ void read_chart(const results::Folder& folder, const Value& spec, FigureSpec& fi
   if (spec.find("x") != nullptr || figure.type == Type::cdf) {
     figure.x = selection.column(sweep::required(spec, "x"));
   }
-  const Value* y = figure.type == Type::cdf ? spec.find("y") : &sweep::required(spec, "y");
+  const bool counts_rows =
+      figure.type == Type::cdf || (figure.type == Type::bars &&
+                                   selection.layout.columns[figure.x].role == Column::Role::detail);
+  const Value* y = counts_rows ? spec.find("y") : &sweep::required(spec, "y");
   for (const Value& name : one_or_many(y)) figure.y.push_back(selection.column(name));
   for (const Value& name : one_or_many(spec.find("series"))) {
     figure.series.push_back(selection.column(name));
@@ -94,8 +97,8 @@ void read_chart(const results::Folder& folder, const Value& spec, FigureSpec& fi
 }
 
 FigureSpec read_figure(const results::Folder& folder, const Value& spec) {
-  const auto type = static_cast<Type>(
-      choice_or(spec, "type", {"lines", "points", "bars", "cdf", "ring", "space"}));
+  const auto type =
+      static_cast<Type>(choice_or(spec, "type", {"lines", "points", "bars", "cdf", "ring"}));
   const std::vector<std::string> needed = picture_columns(type);
   if (needed.empty()) {
     sweep::allow_keys(spec, {"type", "name", "title", "observer", "where", "x", "y", "series",
@@ -128,7 +131,6 @@ std::optional<double> Reference::at(double x) const {
 
 std::vector<std::string> picture_columns(Type type) {
   if (type == Type::ring) return {"source", "key", "owner", "outcome", "path"};
-  if (type == Type::space) return {"x_min", "x_max", "y_min", "y_max", "hop"};
   return {};
 }
 

@@ -31,7 +31,7 @@ struct Reference {
 
 /// An item of a scenario's `figures`. Columns are positions in the selection's layout.
 struct FigureSpec {
-  enum class Type : std::uint8_t { lines, points, bars, cdf, ring, space };
+  enum class Type : std::uint8_t { lines, points, bars, cdf, ring };
   enum class OverTime : std::uint8_t { mean, last, sum, min, max };
 
   Selection selection;
@@ -48,6 +48,8 @@ struct FigureSpec {
   std::vector<Reference> references{};
   /// The report chose it, and drops it if it shows nothing.
   bool is_optional = false;
+  /// It is drawn only if the one before it was dropped.
+  bool is_fallback = false;
 };
 
 /// The columns that a picture is drawn from; none for a chart.

@@ -100,7 +100,9 @@ std::vector<std::size_t> Selection::labels() const {
 
 std::string Selection::heading(std::size_t column) const {
   const auto& [name, role, unit] = layout.columns[column];
-  return unit.empty() || name.starts_with(unit) ? name : fmt::format("{} ({})", name, unit);
+  return unit.empty() || (name.find(unit) != std::string::npos && unit.size() > 2)
+             ? name
+             : fmt::format("{} ({})", name, unit);
 }
 
 std::span<const Value> one_or_many(const Value* value) {

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "results/csv.hpp"
 #include "sweep/values.hpp"
@@ -85,6 +87,20 @@ std::vector<TableSpec> read_table_specs(const results::Folder& folder) {
   return tables;
 }
 
+std::vector<std::string> caveats(const results::Folder& folder) {
+  std::vector<std::string> notes;
+  const std::vector<std::size_t>& finished = folder.manifest.finished;
+  const std::size_t runs = std::accumulate(finished.begin(), finished.end(), std::size_t{0});
+  if (runs < folder.plan.runs()) {
+    notes.push_back(fmt::format("From only {} of the {} runs.", runs, folder.plan.runs()));
+  }
+  const auto warms_up = [](const sweep::Observed& observed) { return !observed.warmup.empty(); };
+  if (std::ranges::any_of(folder.manifest.observers, warms_up)) {
+    notes.emplace_back("The warm-up is left out.");
+  }
+  return notes;
+}
+
 std::vector<Grid> make_tables(const results::Folder& folder, Format format) {
   std::vector<TableSpec> specs = read_table_specs(folder);
   if (folder.manifest.source.find("tables") == nullptr) {
@@ -107,6 +123,7 @@ std::vector<Grid> make_tables(const results::Folder& folder, Format format) {
     const auto make = spec.is_comparison ? make_comparison : make_summary;
     for (Grid& grid : make(folder, spec, format)) grids.push_back(std::move(grid));
   }
+  for (Grid& grid : grids) std::ranges::copy(caveats(folder), back_inserter(grid.notes));
   return grids;
 }
 

@@ -31,6 +31,9 @@ struct TableSpec {
 /// Throws InputError. It reads no file, so it can check a scenario before anything runs.
 std::vector<TableSpec> read_table_specs(const results::Folder& folder);
 
+/// What a reader of any table or figure of this folder must know.
+std::vector<std::string> caveats(const results::Folder& folder);
+
 /// The scenario's own tables, or else one for each observer.
 std::vector<Grid> make_tables(const results::Folder& folder, Format format);
 

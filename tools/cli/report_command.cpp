@@ -1,0 +1,49 @@
+#include <fmt/format.h>
+
+#include "cli/console.hpp"
+#include "cli/study.hpp"
+#include "peerlab/error.hpp"
+#include "report/page.hpp"
+#include "report/tables.hpp"
+
+namespace peerlab::cli {
+namespace {
+
+int run(const Arguments& arguments) {
+  const report::Format format = read_format(arguments);
+  const std::string& path = arguments.operands[0];
+  results::StoredManifest stored = results::read_manifest(path);
+  if (stored.runs.empty()) {
+    throw InputError(fmt::format(
+        "{}: has no results yet; `peerlab run SCENARIO --out {} --resume` finishes them", path,
+        shell_word(path)));
+  }
+  if (const auto file = arguments.value("layout")) {
+    const Scenario layout = read_scenario(*file);
+    for (const char* key : {"description", "tables", "figures"}) {
+      stored.manifest.source.erase(key);
+      if (const Value* value = layout.document().find(key)) stored.manifest.source.set(key, *value);
+    }
+  }
+  const results::Folder folder(path, std::move(stored.manifest));
+  print(report::render(report::make_tables(folder, format), format, terminal_width()));
+  for (const std::string& warning : report::write_report(folder)) say("warning", warning);
+  say("", fmt::format("report in {}/report.html", path));
+  return 0;
+}
+
+const Registration registration{{
+    .name = "report",
+    .operands = "DIR",
+    .summary = "Print the tables of a results folder, and write its report.html and figures",
+    .options =
+        {format_option(),
+         {"layout", "SCENARIO",
+          "Take `tables` and `figures` from this file, to change them without running again"}},
+    .examples = {"peerlab report results/a",
+                 "peerlab report results/a --layout my.json --format latex"},
+    .run = run,
+}};
+
+}  // namespace
+}  // namespace peerlab::cli

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "report/figure_spec.hpp"
+
+namespace peerlab::report {
+
+/// The numbers that a figure shows.
+struct Chart {
+  struct Point {
+    /// As in the CSV file; `x` is worked out from it, unless x is itself measured.
+    std::string place;
+    double x = 0;
+    double y = 0;
+    /// Half the 95% interval.
+    std::optional<double> margin{};
+  };
+  struct Curve {
+    /// What sets it apart from the others, most important first.
+    std::vector<std::string> parts;
+    std::vector<Point> points{};
+  };
+
+  FigureSpec::Type type = FigureSpec::Type::lines;
+  std::string title{};
+  std::string caption{};
+  Axis x_axis{};
+  Axis y_axis{};
+  /// If there are any, x counts them from 0.
+  std::vector<std::string> categories{};
+  std::vector<Curve> curves{};
+};
+
+/// Curves with their places and values, and a caption. Throws InputError.
+Chart measure_chart(const results::Folder& folder, const FigureSpec& spec);
+
+/// Gives the points their x, and the axes their labels and scales.
+void lay_out(Chart& chart, const FigureSpec& spec);
+
+}  // namespace peerlab::report

@@ -1,0 +1,125 @@
+#include <algorithm>
+
+#include "report/figure_spec.hpp"
+
+namespace peerlab::report {
+namespace {
+
+using Type = FigureSpec::Type;
+
+/// Proposes figures for one observer, going by the names and roles of its columns.
+class Chooser {
+ public:
+  Chooser(const results::Folder& folder, std::size_t observer, std::vector<FigureSpec>& figures)
+      : folder_(folder),
+        selection_(folder, observer),
+        layout_(selection_.layout),
+        figures_(figures) {}
+
+  void choose() {
+    if (std::ranges::all_of(picture_columns(Type::ring),
+                            [this](const std::string& name) { return has(name); })) {
+      add(Type::ring, "ring");
+    }
+    const std::vector<std::size_t> labels = selection_.labels();
+    if (has("outcome") && has("hops") && has("delay")) {
+      keep(add_lookups(Type::bars, "hops", {}), "outcome", "correct");
+      keep(add_lookups(Type::cdf, "delay", {}), "outcome", "correct");
+    } else if (has("measure") && has("bin") && has("share") && has("lookups")) {
+      keep(add_lookups(Type::bars, "bin", {*layout_.find("share")}), "measure", "hops");
+      keep(add_lookups(Type::cdf, "bin", {*layout_.find("lookups")}), "measure", "delay");
+    } else if (has("share") && !labels.empty()) {
+      at_last_point(add(Type::bars, "share", labels.back(), {*layout_.find("share")}));
+    } else if (has("kind") && has("messages")) {
+      FigureSpec& figure =
+          add(Type::bars, "messages", *layout_.find("kind"), {*layout_.find("messages")});
+      at_last_point(figure).over_time = FigureSpec::OverTime::sum;
+    } else {
+      for (const std::size_t metric : main_metrics()) add_metric(metric);
+    }
+  }
+
+ private:
+  bool has(const std::string& column) const { return layout_.find(column).has_value(); }
+
+  std::vector<std::size_t> main_metrics() const {
+    std::vector<std::size_t> metrics;
+    for (const char* name : {"hops_mean", "delay_mean", "correct_share", "variance",
+                             "right_successor_share", "clustering", "path_length"}) {
+      if (has(name)) metrics.push_back(*layout_.find(name));
+    }
+    if (metrics.empty()) {
+      metrics = selection_.headline_metrics();
+      metrics.resize(std::min<std::size_t>(metrics.size(), 1));
+    }
+    return metrics;
+  }
+
+  FigureSpec& add(Type type, const std::string& name, std::size_t x = 0,
+                  std::vector<std::size_t> y = {}) {
+    FigureSpec& figure = figures_.emplace_back(
+        FigureSpec{selection_, type, layout_.name + '-' + name, "", x, std::move(y)});
+    figure.is_optional = true;
+    return figure;
+  }
+
+  void keep(FigureSpec& figure, const char* column, const char* value) const {
+    figure.selection.filter.allowed[*layout_.find(column)] = {value};
+  }
+
+  /// A curve for every point would be too many; the last one is most often the largest.
+  FigureSpec& at_last_point(FigureSpec& figure) const {
+    const std::vector<std::string> labels = folder_.plan.labels(folder_.plan.points() - 1);
+    for (std::size_t path = 0; path < labels.size(); ++path) {
+      figure.selection.filter.allowed[1 + path] = {labels[path]};
+    }
+    return figure;
+  }
+
+  FigureSpec& add_lookups(Type type, const std::string& x, std::vector<std::size_t> y) {
+    const bool is_hops = type == Type::bars;
+    FigureSpec& figure = add(type, is_hops ? "hops" : "delay", *layout_.find(x), std::move(y));
+    figure.title = is_hops ? "Hops of correct lookups" : "Delay of correct lookups";
+    figure.x_axis.label = is_hops ? "Hops" : "Delay (ms)";
+    figure.y_axis.label = is_hops ? "Share of lookups" : "Share of lookups within this delay";
+    return at_last_point(figure);
+  }
+
+  void add_metric(std::size_t metric) {
+    const std::size_t first = figures_.size();
+    const std::string& name = layout_.columns[metric].name;
+    const sweep::Plan& plan = folder_.plan;
+    std::optional<std::size_t> longest;
+    for (std::size_t path = 0; path < plan.paths().size(); ++path) {
+      if (plan.varies(path) &&
+          (!longest || plan.values(path).size() > plan.values(*longest).size()))
+        longest = path;
+    }
+    if (longest) add(Type::lines, name, 1 + *longest, {metric});
+    at_last_point(add(Type::lines, name + "-time", selection_.time, {metric}));
+    // Averaging shrinks it by a factor each cycle.
+    for (std::size_t i = first; name == "variance" && i < figures_.size(); ++i) {
+      figures_[i].y_axis.scale = Axis::Scale::log10;
+    }
+    if (const std::vector<std::size_t> labels = selection_.labels(); !longest && !labels.empty()) {
+      add(Type::bars, name, labels.back(), {metric}).is_fallback = true;
+    }
+  }
+
+  const results::Folder& folder_;
+  Selection selection_;
+  const Table& layout_;
+  std::vector<FigureSpec>& figures_;
+};
+
+}  // namespace
+
+std::vector<FigureSpec> choose_figures(const results::Folder& folder) {
+  std::vector<FigureSpec> figures;
+  for (std::size_t observer = 0; observer < folder.manifest.observers.size(); ++observer) {
+    Chooser(folder, observer, figures).choose();
+  }
+  return figures;
+}
+
+}  // namespace peerlab::report

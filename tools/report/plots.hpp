@@ -1,0 +1,15 @@
+// From a figure's description to what gnuplot draws. Each gives nothing if there is nothing to
+// show.
+#pragma once
+
+#include <optional>
+
+#include "report/figure_spec.hpp"
+#include "report/gnuplot.hpp"
+
+namespace peerlab::report {
+
+std::optional<Plot> plot_chart(const results::Folder& folder, const FigureSpec& spec);
+std::optional<Plot> plot_ring(const results::Folder& folder, const FigureSpec& spec);
+
+}  // namespace peerlab::report
