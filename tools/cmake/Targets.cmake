@@ -4,6 +4,8 @@ function(peerlab_set_options target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -fno-semantic-interposition
                                            $<$<BOOL:${PEERLAB_STRICT}>:-Werror>)
+  # Clang 19 finds a deprecated call inside libstdc++ 12's own std::stable_sort.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
   if(NOT PROJECT_IS_TOP_LEVEL)
     peerlab_optimise_by_default(${target})
   endif()
