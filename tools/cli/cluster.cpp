@@ -154,7 +154,7 @@ std::unique_ptr<Cluster> Cluster::join() {
 #else
   throw InputError(fmt::format(
       "started as {} ranks, but this peerlab was built without MPI, so each would do every run. "
-      "Install libopenmpi-dev and build again, or use --shard",
+      "Install libopenmpi-dev and build again, or give separate jobs a --shard each",
       ranks));
 #endif
 }

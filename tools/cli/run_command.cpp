@@ -60,6 +60,7 @@ std::string identity(const results::Manifest& manifest) {
   for (const auto* files : {&manifest.inputs, &manifest.plugins}) {
     for (const results::HashedFile& file : *files) text += file.sha256;
   }
+  if (manifest.shard) text += fmt::format("{}/{}", manifest.shard->index, manifest.shard->count);
   return detail::sha256_hex(text);
 }
 
@@ -136,8 +137,10 @@ class Sweep {
     const std::size_t done = missing_.size() - failures_.size();
     if (done > 0 || failures_.empty()) show_results(folder_, format, arguments_);
     if (!arguments_.has("quiet")) {
-      say("", fmt::format("{} in {}; results in {}", report::count_of(done, "run"),
-                          describe_seconds(seconds), folder_.path));
+      const bool has_report = std::filesystem::exists(folder_.path + "/report.html");
+      say("", fmt::format("{} in {}; results in {}{}", report::count_of(done, "run"),
+                          describe_seconds(seconds), folder_.path,
+                          has_report ? " (open report.html)" : ""));
     }
     if (failures_.empty()) return 0;
     if (folder_.plan.runs() > 1) {
@@ -222,10 +225,11 @@ int run(const Arguments& arguments) {
   if (!cluster || cluster->is_first()) return lead(arguments, resources);
   // The first rank has checked everything by now, so a mistake is reported only once.
   const std::string wanted = cluster->share({});
-  const Study study = prepare_study(arguments);
+  Study study = prepare_study(arguments);
+  study.folder.manifest.shard = read_shard(arguments);
   if (identity(study.folder.manifest) != wanted) {
     throw InputError(
-        "this rank has another scenario, input file, plugin or version than the first");
+        "this rank has another scenario, input file, plugin, version or shard than the first");
   }
   assist(study, resources);
   cluster->leave();

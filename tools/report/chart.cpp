@@ -75,7 +75,7 @@ class Splitter {
     for (const Fields& key : series_.keys()) {
       Fields parts;
       for (std::size_t i = 0; i < columns_.size(); ++i) {
-        if (varies[i]) parts.push_back(name_part(columns_[i], key[i]));
+        if (varies[i]) parts.push_back(name_part(columns_[i], spec_.selection.brief(key[i])));
       }
       if (spec_.y.size() < 2) chart.curves.push_back({parts});
       for (std::size_t i = 0; spec_.y.size() > 1 && i < spec_.y.size(); ++i) {
@@ -165,7 +165,7 @@ class Averager : public results::RowVisitor {
 
   void on_row(const Fields& fields) override {
     std::vector<RunValues>& values =
-        in_run_[{splitter_.series_of(fields), places_(fields[along_])}];
+        in_run_[{splitter_.series_of(fields), places_(spec_.selection.brief(fields[along_]))}];
     values.resize(measured_.size());
     const double time = *sweep::to_number(fields[spec_.selection.time]);
     for (std::size_t i = 0; i < measured_.size(); ++i) {

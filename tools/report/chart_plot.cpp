@@ -90,7 +90,8 @@ class ChartPlotter {
     for (std::size_t i = 0; i < references.size(); ++i) add_reference(references[i], i);
     plot_.settings =
         "set border 3 linecolor rgb '#444444'\nset tics nomirror out scale 0.6,0.3\n"
-        "set grid ytics linetype 1 linecolor rgb '#E4E4E4'\nset errorbars 1.2\n";
+        "set grid ytics linetype 1 linecolor rgb '#E4E4E4'\nset errorbars 1.2\nset "
+        "pointintervalbox 0.001\n";
     set_x_axis();
     set_y_axis();
     set_key();
@@ -274,7 +275,12 @@ class ChartPlotter {
       const bool is_crowded = (longest + 1) * tics.size() > 72;
       plot_.settings += fmt::format("set xtics {}({})\n", is_crowded ? "rotate by 35 right " : "",
                                     fmt::join(tics, ", "));
-      if (is_crowded) plot_.height += 4 * static_cast<int>(std::min<std::size_t>(longest, 50));
+      if (is_crowded) {
+        plot_.height += 6 * static_cast<int>(std::min<std::size_t>(longest, 50));
+        // The first label reaches left of the axis.
+        plot_.settings += fmt::format(
+            "set lmargin {}\n", std::clamp<std::size_t>(length_of(chart_.categories[0]), 11, 30));
+      }
     } else if (chart_.x_axis.scale == Scale::linear && gap_ == 1 && x_.most - x_.least <= 16 &&
                x_.least == std::floor(x_.least)) {
       plot_.settings += "set xtics 1\n";
@@ -308,8 +314,9 @@ class ChartPlotter {
     std::size_t longest = 0;
     for (const std::string& label : labels_) longest = std::max(longest, length_of(label));
     const std::size_t across = std::max<std::size_t>(66 / (longest + 7), 1);
-    plot_.height += 21 * static_cast<int>((labels_.size() + across - 1) / across);
-    plot_.settings += labels_.empty() ? "unset key\n" : "set key below Left reverse samplen 2.5\n";
+    plot_.height += 10 + 21 * static_cast<int>((labels_.size() + across - 1) / across);
+    plot_.settings +=
+        labels_.empty() ? "unset key\n" : "set key below Left reverse samplen 2.5 height 0.6\n";
   }
 
   const Chart& chart_;

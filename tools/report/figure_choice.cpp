@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "report/figure_spec.hpp"
+#include "report/tables.hpp"
 
 namespace peerlab::report {
 namespace {
@@ -19,7 +20,8 @@ class Chooser {
   void choose() {
     if (std::ranges::all_of(picture_columns(Type::ring),
                             [this](const std::string& name) { return has(name); })) {
-      add(Type::ring, "ring");
+      at_last_point(add(Type::ring, "ring"));
+      if (folder_.plan.points() > 1) add(Type::ring, "ring").is_fallback = true;
     }
     const std::vector<std::size_t> labels = selection_.labels();
     if (has("outcome") && has("hops") && has("delay")) {
@@ -42,16 +44,27 @@ class Chooser {
  private:
   bool has(const std::string& column) const { return layout_.find(column).has_value(); }
 
+  /// What the scenario's tables are about, then the customary measures; else shares and means.
   std::vector<std::size_t> main_metrics() const {
     std::vector<std::size_t> metrics;
+    const auto take = [&metrics](std::size_t metric) {
+      if (std::ranges::count(metrics, metric) == 0) metrics.push_back(metric);
+    };
+    for (const TableSpec& table : read_table_specs(folder_)) {
+      if (table.selection.observer == selection_.observer) std::ranges::for_each(table.gains, take);
+    }
     for (const char* name : {"hops_mean", "delay_mean", "correct_share", "variance",
                              "right_successor_share", "clustering", "path_length"}) {
-      if (has(name)) metrics.push_back(*layout_.find(name));
+      if (has(name)) take(*layout_.find(name));
     }
-    if (metrics.empty()) {
-      metrics = selection_.headline_metrics();
-      metrics.resize(std::min<std::size_t>(metrics.size(), 1));
+    if (!metrics.empty()) return metrics;
+    const std::vector<std::size_t> all = selection_.headline_metrics();
+    for (const std::size_t metric : all) {
+      const std::string& name = layout_.columns[metric].name;
+      if (name.ends_with("_share") || name.ends_with("_mean") || name == "lost") take(metric);
     }
+    if (metrics.empty()) metrics = all;
+    metrics.resize(std::min<std::size_t>(metrics.size(), 3));
     return metrics;
   }
 
@@ -67,10 +80,11 @@ class Chooser {
     figure.selection.filter.allowed[*layout_.find(column)] = {value};
   }
 
-  /// A curve for every point would be too many; the last one is most often the largest.
+  /// For when a curve at every point would be too many. The last point is most often the largest.
   FigureSpec& at_last_point(FigureSpec& figure) const {
     const std::vector<std::string> labels = folder_.plan.labels(folder_.plan.points() - 1);
-    for (std::size_t path = 0; path < labels.size(); ++path) {
+    const bool has_room = folder_.plan.points() <= 3 && figure.type != Type::ring;
+    for (std::size_t path = 0; path < labels.size() && !has_room; ++path) {
       figure.selection.filter.allowed[1 + path] = {labels[path]};
     }
     return figure;

@@ -51,7 +51,7 @@ std::string write_script(const Plot& plot) {
 reset
 set encoding utf8
 data = {0}
-set terminal svg size {3},{4} dynamic noenhanced font 'Arial,14' background 'white'
+set terminal svg size {3},{4} dynamic noenhanced font 'sans-serif,14' background 'white'
 set output {1}
 # set title {7}
 {8}plot {9}
@@ -111,7 +111,8 @@ std::string gnuplot_string(std::string_view text) {
   for (const char letter : one_line(text)) {
     // The SVG terminal lets "&#x" through as an entity; a zero-width space breaks it up.
     if (letter == '#' && quoted.back() == '&') quoted += "\u200B";
-    quoted.append(letter == '\'' ? 2 : 1, letter);
+    // A doubled apostrophe would do, but gnuplot misreads one at the start of a string.
+    quoted += letter == '\'' ? R"('."'".')" : std::string(1, letter);
   }
   return quoted + '\'';
 }

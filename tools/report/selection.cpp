@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "peerlab/params.hpp"
 #include "peerlab/text.hpp"
@@ -27,10 +28,42 @@ std::size_t find_observer(const results::Folder& folder, const Value& spec) {
   return static_cast<std::size_t>(found - names.begin());
 }
 
+/// Gives up if two would read the same.
+std::map<std::string, std::string> abbreviate(const std::vector<Value>& values) {
+  std::map<std::string, std::string> briefs;
+  std::set<std::string> taken;
+  for (const Value& value : values) {
+    if (!value.is(Value::Kind::object)) return {};
+    std::vector<std::string> parts;
+    for (const Value& member : value.items) {
+      const std::string label = sweep::label_of(member);
+      const bool is_common = std::ranges::all_of(values, [&](const Value& other) {
+        return other.find(member.key) != nullptr &&
+               sweep::label_of(*other.find(member.key)) == label;
+      });
+      const bool is_word = member.is(Value::Kind::text) && !label.empty() && label[0] >= 'A';
+      if (!is_common) parts.push_back(is_word ? label : member.key + '=' + label);
+    }
+    const std::string brief = fmt::to_string(fmt::join(parts, " "));
+    if (!taken.insert(brief).second) return {};
+    if (!brief.empty()) briefs[sweep::label_of(value)] = brief;
+  }
+  return briefs;
+}
+
 }  // namespace
 
 Selection::Selection(const results::Folder& folder, std::size_t observer_index)
-    : observer(observer_index), layout(folder.layout(observer)), time(folder.time_column()) {}
+    : observer(observer_index), layout(folder.layout(observer)), time(folder.time_column()) {
+  for (std::size_t path = 0; path < folder.plan.paths().size(); ++path) {
+    briefs_.merge(abbreviate(folder.plan.values(path)));
+  }
+}
+
+std::string Selection::brief(const std::string& field) const {
+  const auto found = briefs_.find(field);
+  return found != briefs_.end() ? found->second : field;
+}
 
 Selection::Selection(const results::Folder& folder, const Value& spec)
     : Selection(folder, find_observer(folder, spec)) {

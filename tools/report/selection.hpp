@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -28,10 +29,16 @@ struct Selection {
   /// "delay_mean (ms)"
   std::string heading(std::size_t column) const;
 
+  /// A field for a reader: of swept objects, only the members that tell them apart.
+  std::string brief(const std::string& field) const;
+
   std::size_t observer;
   Table layout;
   std::size_t time;
   results::RowFilter filter;
+
+ private:
+  std::map<std::string, std::string> briefs_;
 };
 
 /// A list's items, or the one value. Null has none.

@@ -46,17 +46,34 @@ std::size_t row_limit(Format format, std::size_t in_terminal) {
   return format == Format::html ? 2 * in_terminal : std::numeric_limits<std::size_t>::max();
 }
 
+void erase_column(Grid& grid, std::size_t column) {
+  const auto place = static_cast<std::ptrdiff_t>(column);
+  grid.columns.erase(grid.columns.begin() + place);
+  for (Grid::Row& row : grid.rows) row.cells.erase(row.cells.begin() + place);
+}
+
 /// Such as the delays on the cycle engine.
 void drop_blank_columns(Grid& grid) {
   for (std::size_t i = grid.columns.size(); i-- > grid.stubs && !grid.rows.empty();) {
     const auto is_blank = [i](const Grid::Row& row) {
       return row.cells[i].empty() || row.cells[i] == "…";
     };
-    if (!std::ranges::all_of(grid.rows, is_blank)) continue;
-    const auto place = static_cast<std::ptrdiff_t>(i);
-    grid.columns.erase(grid.columns.begin() + place);
-    for (Grid::Row& row : grid.rows) row.cells.erase(row.cells.begin() + place);
+    if (std::ranges::all_of(grid.rows, is_blank)) erase_column(grid, i);
   }
+}
+
+/// A label that all rows share goes into the title, which leaves room for the numbers.
+void lift_common_stubs(Grid& grid) {
+  std::vector<std::string> common;
+  for (std::size_t i = grid.stubs; i-- > 0 && grid.stubs > 1 && grid.rows.size() > 1;) {
+    const std::string first = grid.rows[0].cells[i];
+    if (std::ranges::any_of(grid.rows, [&](const Grid::Row& row) { return row.cells[i] != first; }))
+      continue;
+    common.insert(common.begin(), grid.columns[i].name + " = " + first);
+    erase_column(grid, i);
+    --grid.stubs;
+  }
+  if (!common.empty()) grid.title += fmt::format("; {}", fmt::join(common, ", "));
 }
 
 std::string describe(const Sample& sample, std::optional<int> digits) {
@@ -118,29 +135,30 @@ std::vector<Grid> make_summary(const results::Folder& folder, const TableSpec& s
   std::string baseline;
   std::size_t fewest = std::numeric_limits<std::size_t>::max();
   std::size_t most = 0;
-  results::summarize(folder, selection.observer, selection.filter,
-                     [&](const results::Summary& row) {
-                       if (baseline.empty()) baseline = row.baseline;
-                       if (!row.baseline.empty() && row.baseline != baseline) return;
-                       std::vector<std::string> cells;
-                       cells.reserve(stubs.size());
-                       for (const std::size_t stub : stubs) cells.push_back(row.labels[stub]);
-                       for (const std::size_t metric : measure.metrics) {
-                         const Sample& sample = row.samples[metric];
-                         if (sample.size() > 0) fewest = std::min(fewest, sample.size());
-                         most = std::max(most, sample.size());
-                         if (!is_data(format)) {
-                           cells.push_back(describe(sample, measure.digits));
-                           continue;
-                         }
-                         std::vector<std::string> line = cells;
-                         line.push_back(selection.layout.columns[metric].name);
-                         add_statistics(line, sample);
-                         plain.add(std::move(line));
-                       }
-                       if (!is_data(format))
-                         (row.baseline.empty() ? plain : paired).add(std::move(cells));
-                     });
+  results::summarize(
+      folder, selection.observer, selection.filter, [&](const results::Summary& row) {
+        if (baseline.empty()) baseline = row.baseline;
+        if (!row.baseline.empty() && row.baseline != baseline) return;
+        std::vector<std::string> cells;
+        cells.reserve(stubs.size());
+        for (const std::size_t stub : stubs) {
+          cells.push_back(is_data(format) ? row.labels[stub] : selection.brief(row.labels[stub]));
+        }
+        for (const std::size_t metric : measure.metrics) {
+          const Sample& sample = row.samples[metric];
+          if (sample.size() > 0) fewest = std::min(fewest, sample.size());
+          most = std::max(most, sample.size());
+          if (!is_data(format)) {
+            cells.push_back(describe(sample, measure.digits));
+            continue;
+          }
+          std::vector<std::string> line = cells;
+          line.push_back(selection.layout.columns[metric].name);
+          add_statistics(line, sample);
+          plain.add(std::move(line));
+        }
+        if (!is_data(format)) (row.baseline.empty() ? plain : paired).add(std::move(cells));
+      });
 
   std::vector<Grid> grids{std::move(plain).finish("summary.csv")};
   if (is_data(format)) return grids;
@@ -150,6 +168,7 @@ std::vector<Grid> make_summary(const results::Folder& folder, const TableSpec& s
   }
   for (Grid& grid : grids) {
     drop_blank_columns(grid);
+    lift_common_stubs(grid);
     if (most > 1) grid.notes.insert(grid.notes.begin(), explain_cells(fewest, most));
     if (grid.rows.empty()) grid.notes.emplace_back("There are no rows.");
   }
