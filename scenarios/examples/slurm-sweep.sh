@@ -1,0 +1,34 @@
+#!/bin/bash
+# Runs a sweep as a Slurm job array, and merges the shards when all have ended:
+#
+#   scenarios/examples/slurm-sweep.sh SCENARIO OUT SHARDS [--seeds, --set, --vary or --plugin]...
+#
+# If a shard ran out of time, give the same command again: it does only the missing runs.
+# sbatch takes the partition, account and time limit from SBATCH_PARTITION, SBATCH_ACCOUNT and
+# SBATCH_TIMELIMIT. peerlab must be on the PATH, and OUT on a file system that the nodes share.
+set -euo pipefail
+
+if (($# < 3)); then
+  echo "usage: $0 SCENARIO OUT SHARDS [OPTION]..." >&2
+  exit 2
+fi
+scenario=$1 out=$2 shards=$3
+shift 3
+
+# A mistake shows now, and not after a wait in the queue.
+peerlab check "$scenario" "$@"
+mkdir -p "$out/logs"
+
+array=$(sbatch --parsable --array="1-$shards" --cpus-per-task="${CORES:-4}" --requeue \
+  --output="$out/logs/shard-%a.log" /dev/stdin "$scenario" "$out" "$shards" "$@" <<'JOB'
+#!/bin/bash
+exec peerlab run "$1" --out "$2/shard-$SLURM_ARRAY_TASK_ID" --shard "$SLURM_ARRAY_TASK_ID/$3" \
+  --resume "${@:4}"
+JOB
+)
+
+# After any ending, so that the log of the merge names the shards that are missing.
+sbatch --dependency="afterany:${array%%;*}" --output="$out/logs/merge.log" /dev/stdin "$out" <<'JOB'
+#!/bin/bash
+exec peerlab merge "$1"/shard-* --out "$1/all"
+JOB
