@@ -57,12 +57,14 @@ void Config::prepare(Setup& setup) {
 
 Point Config::join_point(std::span<const Time> landmark_round_trips, Random& random) const {
   if (landmark_round_trips.empty()) return random.bits();
-  // The shuffle breaks ties, which would otherwise crowd one part.
+  // Lots break ties, which would otherwise crowd one part.
   std::vector<std::size_t> unused(landmark_round_trips.size());
   std::iota(unused.begin(), unused.end(), std::size_t{0});
   std::vector<std::size_t> order = unused;
-  random.shuffle(order);
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return landmark_round_trips[i]; });
+  std::vector<std::size_t> lots = unused;
+  random.shuffle(lots);
+  std::ranges::sort(order, {},
+                    [&](std::size_t i) { return std::pair(landmark_round_trips[i], lots[i]); });
 
   // The nearest of m landmarks picks one of m slices of the first axis, the next one of m - 1
   // slices of the second, and so on: m! equal parts.

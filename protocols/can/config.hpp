@@ -14,7 +14,7 @@ struct Config : RoutingConfig {
   enum class Start : std::uint8_t { converged, join };
 
   std::uint32_t dimensions = 2;
-  std::uint32_t realities = 1;
+  std::uint8_t realities = 1;
   std::uint32_t peers = 1;
   std::uint32_t hashes = 1;
   std::uint32_t landmarks = 0;

@@ -12,7 +12,8 @@ std::vector<NodeId> heirs(const Space& space, Zone zone, std::span<const Contact
   for (const Contact& contact : contacts) {
     if (!contact.is_vacant && space.touch(contact.zone, zone)) near.push_back(contact);
   }
-  std::ranges::stable_sort(near, {}, [zone](const Contact& contact) {
+  // Contacts that tie are of one node, so their order does not matter.
+  std::ranges::sort(near, {}, [zone](const Contact& contact) {
     const bool is_sibling = zone.depth > 0 && contact.zone == zone.sibling();
     return std::tuple(contact.zone != zone, !is_sibling, -contact.zone.depth, contact.node);
   });
@@ -104,7 +105,7 @@ std::vector<Zone> Neighborhood::gaps(const Space& space) const {
       if (std::ranges::count(gaps, gap) == 0) gaps.push_back(gap);
     }
   }
-  std::ranges::stable_sort(gaps, {}, &Zone::depth);
+  std::ranges::sort(gaps, is_larger);
   return gaps;
 }
 

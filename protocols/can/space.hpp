@@ -56,6 +56,12 @@ struct Zone {
 };
 #pragma pack(pop)
 
+/// A total order, largest first.
+inline bool is_larger(Zone a, Zone b) {
+  if (a.depth != b.depth) return a.depth < b.depth;
+  return a.reality != b.reality ? a.reality < b.reality : a.prefix < b.prefix;
+}
+
 /// Takes `hole` out of the zones; one that contains it falls into pieces.
 void carve(std::vector<Zone>& zones, Zone hole);
 

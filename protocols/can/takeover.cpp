@@ -158,7 +158,7 @@ void Can::shed_zones(Node& node, std::uint8_t reality) {
     }
     zones.push_back(zone);
   }
-  std::ranges::stable_sort(zones, std::greater{}, &Zone::depth);
+  std::sort(zones.rbegin(), zones.rend(), is_larger);
   zones.resize(zones.size() / 2);
 
   std::vector<Contact> handed;

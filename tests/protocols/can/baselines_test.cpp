@@ -42,8 +42,10 @@ TEST_CASE("Napster and Gnutella conform, and agree with the ring on who has a fi
   const auto successor = [](const Network& network, Key key) {
     return network.successor(key).node;
   };
-  CHECK(testing::conformance_failures(R"({"type": ")" + type + R"(", "start": ")" + start + R"("})",
-                                      {.owner = successor}) == "");
+  const std::string failures = testing::conformance_failures(
+      R"({"type": ")" + type + R"(", "start": ")" + start + R"("})", {.owner = successor});
+  CAPTURE(failures);
+  CHECK(failures.empty());
 }
 
 TEST_CASE("a Napster search takes six messages, and the server sees every one") {

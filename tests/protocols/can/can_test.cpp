@@ -34,7 +34,10 @@ TEST_CASE("CAN conforms") {
       GENERATE(R"("start": "join")", R"("routing": "iterative")", R"("dimensions": 1)",
                R"("rtt_routing": true, "uniform_partitioning": true, "dimensions": 4)");
   CAPTURE(parameter);
-  CHECK(testing::conformance_failures(R"({"type": "can", )" + parameter + "}") == "");
+  const std::string failures =
+      testing::conformance_failures(R"({"type": "can", )" + parameter + "}");
+  CAPTURE(failures);
+  CHECK(failures.empty());
 }
 
 TEST_CASE("hops and neighbours agree with an independent model of random joins") {

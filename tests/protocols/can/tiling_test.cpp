@@ -174,7 +174,9 @@ TEST_CASE("a node that leaves hands its zone over without heartbeats") {
     test.simulation().remove_node(test.simulation().random().pick(test.nodes()), Departure::leave);
     test.run_for(20s);
   }
-  CHECK(fault_in(test, design) == "");
+  const std::string fault = fault_in(test, design);
+  CAPTURE(fault);
+  CHECK(fault.empty());
 }
 
 TEST_CASE("zones tile the space once joins, leaves and crashes have settled", "[slow]") {
