@@ -46,3 +46,8 @@ if(PEERLAB_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+option(PEERLAB_FUZZ "Build the libFuzzer programs (needs Clang)" OFF)
+if(PEERLAB_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
