@@ -97,7 +97,7 @@ bool is_triples(const std::vector<Row>& first, const Row& heading) {
            !row.cells[1].empty();
   };
   if (!is_triple(first[0])) return false;
-  if (first.size() > 3) return is_triple(first[1]) || is_triple(first[2]);
+  if (first.size() > 3) return std::ranges::count_if(first, is_triple) >= 3;
   if (!std::ranges::all_of(first, is_triple)) return false;
   if (kind_of(first[0].cells[1]) == CellKind::text) {
     return kind_of(first[0].cells[0]) == CellKind::text;

@@ -253,6 +253,13 @@ class GridReader {
     const std::span<const std::string_view> above = column_names(hosts);
     if (!above.empty() || has_row_names_) matrix_.reading.layout += ", with names,";
     for (std::size_t i = 0; i < above.size(); ++i) matrix_.names[i] = name_in(above[i]);
+    if (!has_row_names_ && above.empty() && heading_.filled() > hosts &&
+        rows_.separator() != Rows::Separator::spaces) {
+      matrix_.reading.warnings.push_back(rows_.locate(
+          heading_.line,
+          fmt::format("this heading has {} cells, but there are {} hosts; is the file cut short?",
+                      heading_.filled(), hosts)));
+    }
     if (!has_row_names_) return;
     const auto top = std::span(heading_.cells).first(heading_.filled());
     const auto second = std::ranges::find(top, grid_.front().first);
@@ -261,7 +268,7 @@ class GridReader {
       rows_.fail(grid_.back().line, "the file is cut short: its heading names more hosts");
     }
     // The host without a row stands alone above, or in the heading before the first with a row.
-    if (first_host == 1 && (top.size() == 1 || (second != top.end() && second != top.begin()))) {
+    if (first_host == 1 && second != top.begin() && (second != top.end() || top.size() == 1)) {
       matrix_.names[0] = name_in(second[-1]);
     }
     std::map<std::string_view, int> lines;

@@ -76,7 +76,7 @@ class PairList {
                  fmt::format("{} is not a number, as all other hosts are", quoted(*odd)));
     }
     if (named > 0) return;
-    std::ranges::stable_sort(order_, {}, [this](std::size_t i) { return whole_number(names_[i]); });
+    std::ranges::sort(order_, {}, [this](std::size_t i) { return whole_number(names_[i]); });
   }
 
   MatrixFile to_matrix(std::string layout) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 #include <unordered_map>
 
 #include "core/text_file.hpp"
@@ -159,7 +160,8 @@ class TraceReader {
       trace_.reading.notice(
           rows_.locate(first_line, "times are taken as seconds; `unit` says otherwise"));
     }
-    std::ranges::stable_sort(events_, {}, &Event::microseconds);
+    std::ranges::sort(events_, {},
+                      [](const Event& event) { return std::pair(event.microseconds, event.line); });
   }
 
   void read_sessions() {
@@ -185,8 +187,9 @@ class TraceReader {
       add_sessions(row, node_named(row.cells[0]));
     }
     // At one instant departures come first, so that a session may start where another ends.
-    std::ranges::stable_sort(
-        events_, {}, [](const Event& event) { return std::pair(event.microseconds, event.is_up); });
+    std::ranges::sort(events_, {}, [](const Event& event) {
+      return std::tuple(event.microseconds, event.is_up, event.line);
+    });
   }
 
   void add_sessions(const Row& row, std::uint32_t node) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <new>
 #include <span>
 
 #include "peerlab/error.hpp"
@@ -68,6 +69,8 @@ class Assembler {
       prepare();
     } catch (const InputError&) {
       throw;
+    } catch (const std::bad_alloc&) {
+      object.fail("out of memory while preparing this");
     } catch (const std::exception& error) {
       object.fail(error.what());
     }

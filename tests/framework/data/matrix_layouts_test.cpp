@@ -101,19 +101,20 @@ TEST_CASE("every layout without names gives the same matrix") {
 }
 
 TEST_CASE("every layout with names gives the same matrix and names") {
-  const std::string text = GENERATE(
-      ",a,NA,c,d\na,0,1.5,20,30\nNA,1.5,0,40,50\nc,20,40,0,60\nd,30,50,60,0\n",
-      "Pings of 2020,,,\nhost,a,NA,c,d,\na,0,1.5,20,30,\nNA,1.5,0,40,50,\nc,20,40,0,60,\n"
-      "d,30,50,60,0,\n",
-      "\"a\" \"NA\" \"c\" \"d\"\n\"a\" 0 1.5 20 30\n\"NA\" 1.5 0 40 50\n\"c\" 20 40 0 60\n"
-      "\"d\" 30 50 60 0\n",
-      "a;NA;c;d\n0;1,5;20;30\n1,5;0;40;50\n20;40;0;60\n30;50;60;0\n",
-      "a 0 1.5 20 30\nNA 1.5 0 40 50\nc 20 40 0 60\nd 30 50 60 0\n",
-      ",d,c,NA,a\na,30,20,1.5,0\nNA,50,40,0,1.5\nc,60,0,40,20\nd,0,60,50,30\n",
-      "a 0\nNA 1.5 0\nc 20 40 0\nd 30 50 60 0\n", "a\nNA 1.5\nc 20 40\nd 30 50 60\n",
-      "a 1.5 20 30\nNA 40 50\nc 60\nd\n", ",a,NA,c,d\na,,,,\nNA,1.5,,,\nc,20,40,,\nd,30,50,60,\n",
-      "a NA c\nNA 1.5\nc 20 40\nd 30 50 60\n", ",a,NA,c\nNA,1.5,,\nc,20,40,\nd,30,50,60\n",
-      "a NA 1.5\na c 20\na d 30\nNA c 40\nNA d 50\nc d 60\n");
+  const std::string text =
+      GENERATE(",a,NA,c,d\na,0,1.5,20,30\nNA,1.5,0,40,50\nc,20,40,0,60\nd,30,50,60,0\n",
+               "Pings of 2020,,,\nhost,a,NA,c,d,\na,0,1.5,20,30,\nNA,1.5,0,40,50,\nc,20,40,0,60,\n"
+               "d,30,50,60,0,\n",
+               "\"a\" \"NA\" \"c\" \"d\"\n\"a\" 0 1.5 20 30\n\"NA\" 1.5 0 40 50\n\"c\" 20 40 0 60\n"
+               "\"d\" 30 50 60 0\n",
+               "a;NA;c;d\n0;1,5;20;30\n1,5;0;40;50\n20;40;0;60\n30;50;60;0\n",
+               "a 0 1.5 20 30\nNA 1.5 0 40 50\nc 20 40 0 60\nd 30 50 60 0\n",
+               ",d,c,NA,a\na,30,20,1.5,0\nNA,50,40,0,1.5\nc,60,0,40,20\nd,0,60,50,30\n",
+               "a 0\nNA 1.5 0\nc 20 40 0\nd 30 50 60 0\n", "a\nNA 1.5\nc 20 40\nd 30 50 60\n",
+               "a 1.5 20 30\nNA 40 50\nc 60\nd\n", "a,0,\nNA,1.5,0,\nc,20,40,0,\nd,30,50,60,0,\n",
+               ",a,NA,c,d\na,,,,\nNA,1.5,,,\nc,20,40,,\nd,30,50,60,\n",
+               "a NA c\nNA 1.5\nc 20 40\nd 30 50 60\n", ",a,NA,c\nNA,1.5,,\nc,20,40,\nd,30,50,60\n",
+               "a NA 1.5\na c 20\na d 30\nNA c 40\nNA d 50\nc d 60\n");
   CAPTURE(text);
   CHECK(values_of(text) == four);
   CHECK(read_matrix(text, "m").names == Names{"a", "NA", "c", "d"});
@@ -138,6 +139,15 @@ TEST_CASE("names show that a triangle has a diagonal that is not 0") {
   CHECK(values_of("a,b,c\n1,50,60\n2,70\n3\n") == three);
 }
 
+TEST_CASE("a heading shows that a triangle has lost a row") {
+  CHECK_THAT(read_matrix("a;b;c\n0\n5;0\n", "m").reading.warnings.at(0),
+             says("m:1: this heading has 3 cells, but there are 2 hosts"));
+}
+
+TEST_CASE("a title that repeats the first row's name does not name the host without a row") {
+  CHECK(read_matrix("b\nb\t5\nc\t2\t77\n", "m").names == Names{"1", "b", "c"});
+}
+
 TEST_CASE("a quoted name keeps its separators and quotes") {
   const MatrixFile matrix = read_matrix("\"Paris, FR\",0,5\n\"the \"\"lab\"\"\",5,0\n", "m");
   CHECK(matrix.names == Names{"Paris, FR", "the \"lab\""});
@@ -150,7 +160,8 @@ TEST_CASE("PeerSim's binary triangle is read across its blocks") {
   for (int from = 0; from < hosts; ++from) {
     for (int to = from + 1; to < hosts; ++to) {
       numbers.push_back(100'000 + 100 * from + to);
-      expected[from * hosts + to] = expected[to * hosts + from] = float(numbers.back());
+      expected.begin()[from * hosts + to] = expected.begin()[to * hosts + from] =
+          float(numbers.back());
     }
   }
   const std::string stream = java_stream(numbers);
