@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <list>
 
+#include "core/digest.hpp"
 #include "peerlab/error.hpp"
 #include "results/csv.hpp"
 #include "results/files.hpp"
@@ -21,6 +22,17 @@ std::vector<std::string> column_names(const Table& table) {
   std::vector<std::string> names;
   std::ranges::transform(table.columns, back_inserter(names), &Column::name);
   return names;
+}
+
+/// In pieces, because a log may not fit in memory.
+std::uint64_t checksum(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string piece(std::size_t{1} << 16, '\0');
+  std::uint64_t sum = 0;
+  while (file.read(piece.data(), std::ssize(piece)).gcount() > 0) {
+    sum = 31 * sum + detail::sha1_prefix({piece.data(), static_cast<std::size_t>(file.gcount())});
+  }
+  return sum;
 }
 
 std::vector<std::string> top_files(const Folder& folder) {
@@ -158,6 +170,10 @@ void write_results(Folder& folder, const Journal& journal,
     }
   }
   for (AtomicFile& file : files) file.commit();
+  manifest.checksums.clear();
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    manifest.checksums.push_back(checksum(folder.path + '/' + folder.csv_name(i)));
+  }
   write_summary(folder);
   write_manifest(folder.path, manifest, folder.plan, [&](std::size_t run) -> std::optional<Record> {
     if (journal.has(run)) return decode(journal.read(run));
@@ -165,6 +181,15 @@ void write_results(Folder& folder, const Journal& journal,
     if (failure == failures.end()) return std::nullopt;
     return Record{.run = run, .error = failure->second};
   });
+}
+
+void find_edits(Folder& folder) {
+  Manifest& manifest = folder.manifest;
+  for (std::size_t i = 0; i < std::min(manifest.checksums.size(), manifest.observers.size()); ++i) {
+    if (checksum(folder.path + '/' + folder.csv_name(i)) != manifest.checksums[i]) {
+      manifest.edited.push_back(folder.csv_name(i));
+    }
+  }
 }
 
 std::optional<std::string> find_results(const Folder& folder) {

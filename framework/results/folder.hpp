@@ -58,6 +58,9 @@ void visit_rows(const Folder& folder, std::size_t observer, const RowFilter& fil
 void write_results(Folder& folder, const Journal& journal,
                    const std::map<std::size_t, std::string>& failures);
 
+/// Fills in `manifest.edited`. A spreadsheet that saves a file may round or reorder it.
+void find_edits(Folder& folder);
+
 /// The first entry of the folder that writing results would replace.
 std::optional<std::string> find_results(const Folder& folder);
 /// Removes what an earlier sweep wrote there, and leaves the user's own files.

@@ -272,6 +272,7 @@ StoredManifest read_manifest(const std::string& folder) {
       {}};
   Manifest& manifest = stored.manifest;
   manifest.source.path.clear();
+  manifest.checksums = read_list(root.find("checksums"), read_hash);
   manifest.is_complete = detail::read_bool(required(root, "complete"));
   if (const Value* shard = root.find("shard")) {
     manifest.shard = {read_digits(required(*shard, "index")),
@@ -306,6 +307,7 @@ void write_manifest(const std::string& folder, const Manifest& manifest, const s
   head.set("protocols", list_of(manifest.protocols, Value::of_text));
   head.set("swept_units", list_of(manifest.units, Value::of_text));
   head.set("observers", list_of(manifest.observers, write_observer));
+  head.set("checksums", list_of(manifest.checksums, write_hash));
   std::string text = detail::to_json(head);
   text.erase(text.find_last_not_of(" \n", text.rfind('}') - 1) + 1);
 

@@ -52,6 +52,11 @@ struct Manifest {
   /// How many runs of each point are in the CSV files.
   std::vector<std::size_t> finished{};
 
+  /// Of each observer's CSV file, as it was written.
+  std::vector<std::uint64_t> checksums{};
+  /// The CSV files that `find_edits` found changed. It is not stored.
+  std::vector<std::string> edited{};
+
   std::string name() const;
   bool holds(std::size_t run) const { return !shard || shard->holds(run); }
 };

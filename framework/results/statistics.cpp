@@ -36,12 +36,12 @@ std::optional<double> Sample::mean() const {
 }
 
 std::optional<double> Sample::deviation() const {
-  if (size_ < 2) return std::nullopt;
+  if (size_ < 2 || !std::isfinite(squares_)) return std::nullopt;
   return std::sqrt(squares_ / static_cast<double>(size_ - 1));
 }
 
 std::optional<double> Sample::margin() const {
-  if (size_ < 2) return std::nullopt;
+  if (!deviation()) return std::nullopt;
   return t_quantile_95(size_ - 1) * *deviation() / std::sqrt(static_cast<double>(size_));
 }
 

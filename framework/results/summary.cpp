@@ -1,6 +1,7 @@
 #include "results/summary.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <map>
 #include <utility>
 
@@ -65,7 +66,7 @@ class Summarizer : public RowVisitor {
     Series& series = slot.by_protocol[protocol_column_ ? number_of(fields[*protocol_column_]) : 0];
     series.in_this_run.resize(fields.size());
     for (const std::size_t i : metrics_) {
-      if (const auto value = sweep::to_number(fields[i])) series.in_this_run[i].add(*value);
+      if (const auto value = to_measure(fields[i])) series.in_this_run[i].add(*value);
     }
   }
 
@@ -187,6 +188,12 @@ std::vector<std::string> further_labels(const Manifest& manifest) {
 
 bool is_metric(const Column& column) {
   return column.role == Column::Role::measure || column.role == Column::Role::count;
+}
+
+std::optional<double> to_measure(const std::string& field) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  if (field == "inf" || field == "-inf") return field == "inf" ? infinity : -infinity;
+  return sweep::to_number(field);
 }
 
 void summarize(const Folder& folder, std::size_t observer, const RowFilter& filter,

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,8 @@ struct Summary {
 };
 
 bool is_metric(const Column& column);
+/// A metric's field. Infinity is a value: leaving it out would bias a mean.
+std::optional<double> to_measure(const std::string& field);
 
 /// By point and then by time. It holds one point's summaries at a time.
 void summarize(const Folder& folder, std::size_t observer, const RowFilter& filter,

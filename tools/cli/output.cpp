@@ -36,6 +36,15 @@ std::unique_ptr<results::Journal> start_results(const results::Folder& folder, b
   return journal;
 }
 
+void warn_of_edits(results::Folder& folder) {
+  results::find_edits(folder);
+  for (const std::string& file : folder.manifest.edited) {
+    say("warning",
+        fmt::format("{}/{} has changed since the runs wrote it; `peerlab verify` shows where",
+                    folder.path, file));
+  }
+}
+
 Option no_report_option() { return {"no-report", "", "Write no report.html and no figures"}; }
 
 void show_results(const results::Folder& folder, report::Format format,

@@ -19,6 +19,9 @@ void make_output_folder(const std::string& path);
 std::unique_ptr<results::Journal> start_results(const results::Folder& folder, bool force,
                                                 std::string_view other_way = {});
 
+/// For results that were written earlier.
+void warn_of_edits(results::Folder& folder);
+
 Option no_report_option();
 /// Prints the tables, and writes the report.
 void show_results(const results::Folder& folder, report::Format format, const Arguments& arguments);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/console.hpp"
+#include "cli/output.hpp"
 #include "cli/study.hpp"
 #include "peerlab/error.hpp"
 #include "report/page.hpp"
@@ -25,7 +26,8 @@ int run(const Arguments& arguments) {
       if (const Value* value = layout.document().find(key)) stored.manifest.source.set(key, *value);
     }
   }
-  const results::Folder folder(path, std::move(stored.manifest));
+  results::Folder folder(path, std::move(stored.manifest));
+  warn_of_edits(folder);
   print(report::render(report::make_tables(folder, format), format, terminal_width()));
   for (const std::string& warning : report::write_report(folder)) say("warning", warning);
   say("", fmt::format("report in {}/report.html", path));

@@ -92,6 +92,8 @@ class Sweep {
     if (stored && stored->is_complete) {
       folder_.manifest.is_complete = true;
       folder_.manifest.finished = stored->finished;
+      folder_.manifest.checksums = stored->checksums;
+      warn_of_edits(folder_);
       note("every run is already there");
       return;
     }

@@ -169,7 +169,7 @@ class Averager : public results::RowVisitor {
     values.resize(measured_.size());
     const double time = *sweep::to_number(fields[spec_.selection.time]);
     for (std::size_t i = 0; i < measured_.size(); ++i) {
-      if (const auto value = sweep::to_number(fields[measured_[i]])) values[i].add(time, *value);
+      if (const auto value = results::to_measure(fields[measured_[i]])) values[i].add(time, *value);
     }
   }
 

@@ -29,9 +29,11 @@ struct Extent {
   }
 };
 
-bool fits(const Axis& axis, double value) { return axis.scale == Scale::linear || value > 0; }
+bool fits(const Axis& axis, double value) {
+  return std::isfinite(value) && (axis.scale == Scale::linear || value > 0);
+}
 
-/// Says how many points a logarithmic axis cannot show.
+/// Says how many points the axes cannot show.
 void drop_unfit_points(Chart& chart) {
   std::size_t dropped = 0;
   for (Chart::Curve& curve : chart.curves) {
@@ -41,8 +43,7 @@ void drop_unfit_points(Chart& chart) {
   }
   std::erase_if(chart.curves, [](const Chart::Curve& curve) { return curve.points.empty(); });
   if (dropped > 0 && chart.type != Type::cdf) {
-    chart.caption +=
-        fmt::format(" Left out by the logarithmic scale: {}.", count_of(dropped, "point"));
+    chart.caption += fmt::format(" Off the scale, and left out: {}.", count_of(dropped, "point"));
   }
 }
 

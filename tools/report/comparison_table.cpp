@@ -6,8 +6,7 @@
 
 #include "report/tables.hpp"
 #include "report/wording.hpp"
-#include "results/statistics.hpp"
-#include "sweep/values.hpp"
+#include "results/summary.hpp"
 
 namespace peerlab::report {
 namespace {
@@ -93,7 +92,7 @@ class Comparison : public results::RowVisitor {
 
   std::optional<double> value(const Window& window, std::size_t subject, std::size_t metric) const {
     const auto row = window.rows.find(subject);
-    if (row != window.rows.end()) return sweep::to_number(row->second[metric]);
+    if (row != window.rows.end()) return results::to_measure(row->second[metric]);
     return layout_.columns[metric].role == Column::Role::count ? std::optional(0.0) : std::nullopt;
   }
 
@@ -173,7 +172,7 @@ class Comparison : public results::RowVisitor {
       ours.add(*our_value);
       theirs.add(*their_value);
     }
-    if (theirs.mean().value_or(0) == 0) return;
+    if (theirs.size() == 0 || !std::isfinite(*ours.mean() / *theirs.mean())) return;
     const std::string gain = format_number(100 * (1 - *ours.mean() / *theirs.mean()), 1);
     const Column& column = layout_.columns[metric];
     if (is_data_) {

@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::size_t gap = 2;
 // In characters: what fits a page's text in \small, a code host's page, and the report's column.
-constexpr std::size_t latex_width = 84;
+constexpr std::size_t latex_width = 80;
 constexpr std::size_t markdown_width = 180;
 constexpr std::size_t html_width = 150;
 

@@ -171,9 +171,9 @@ std::vector<std::string> write_report(const results::Folder& folder) {
   if (const Value* description = folder.manifest.source.find("description")) {
     html += fmt::format("<p>{}</p>\n", escape_html(description->text));
   }
-  html +=
-      fmt::format("<p class=\"note\">{}, {}. {}</p>\n", count_of(folder.plan.points(), "point"),
-                  count_of(folder.plan.seeds().size(), "seed"), fmt::join(caveats(folder), " "));
+  html += fmt::format("<p class=\"note\">{}, {}. {}</p>\n", count_of(folder.plan.points(), "point"),
+                      count_of(folder.plan.seeds().size(), "seed"),
+                      escape_html(fmt::to_string(fmt::join(caveats(folder), " "))));
   for (const std::string& warning : missing)
     html += fmt::format("<p class=\"warning\">Warning: {}</p>\n", escape_html(warning));
   if (!figures.empty())

@@ -79,7 +79,7 @@ void lift_common_stubs(Grid& grid) {
 std::string describe(const Sample& sample, std::optional<int> digits) {
   if (sample.size() == 0) return {};
   const double mean = *sample.mean();
-  if (sample.size() == 1) return format_number(mean, digits);
+  if (!sample.margin()) return format_number(mean, digits);
   const double margin = *sample.margin();
   if (margin == 0) return format_number(mean, digits) + " ± 0";
   if (!digits) {

@@ -94,6 +94,9 @@ std::vector<std::string> caveats(const results::Folder& folder) {
   if (runs < folder.plan.runs()) {
     notes.push_back(fmt::format("From only {} of the {} runs.", runs, folder.plan.runs()));
   }
+  for (const std::string& file : folder.manifest.edited) {
+    notes.push_back(file + " has changed since the runs wrote it.");
+  }
   const auto warms_up = [](const sweep::Observed& observed) { return !observed.warmup.empty(); };
   if (std::ranges::any_of(folder.manifest.observers, warms_up)) {
     notes.emplace_back("The warm-up is left out.");

@@ -5,7 +5,7 @@
 
 #include "peerlab/observer.hpp"
 #include "report/gnuplot.hpp"
-#include "results/statistics.hpp"
+#include "results/summary.hpp"
 #include "scenario/json.hpp"
 #include "tools/cli/bench.hpp"
 
@@ -63,6 +63,10 @@ TEST_CASE("Student's t matches its closed forms and the printed tables") {
   results::Sample far_from_zero;
   for (const double value : {1e9 + 1, 1e9 + 2, 1e9 + 3}) far_from_zero.add(value);
   CHECK(far_from_zero.deviation() == 1);
+
+  far_from_zero.add(results::to_measure("inf").value());
+  CHECK(std::isinf(far_from_zero.mean().value()));
+  CHECK_FALSE(far_from_zero.margin());
 }
 
 TEST_CASE("the summary has means, intervals, paired differences and zeros for missing counts") {

@@ -197,6 +197,8 @@ TEST_CASE("verify names the run and the time that differ") {
     changed.back() ^= 1;
     bench.edit("out/lookup_stats.csv", mean, changed);
     CHECK_THAT(differences(), says("seed 3, time 2000 to 4000 ms: delay_mean is '" + changed));
+    CHECK_THAT(expect(0, bench.run("out", risky + Words{"--resume"})).out,
+               says("lookup_stats.csv has changed"));
   }
   SECTION("the summary") {
     bench.edit("out/summary.csv", "lookups,30,", "lookups,31,");
