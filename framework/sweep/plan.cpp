@@ -51,6 +51,7 @@ std::vector<const Value*> members_of(const Value& group) {
     group.fail_expected("an object of paths and their values");
   }
   std::vector<const Value*> members;
+  members.reserve(group.items.size());
   for (const Value& member : group.items) members.push_back(&member);
   return members;
 }
