@@ -27,7 +27,7 @@ std::optional<fs::path> find_gnuplot() {
   for (std::string_view rest = path != nullptr ? path : ""; !rest.empty();) {
     const std::string_view folder = rest.substr(0, rest.find(':'));
     rest.remove_prefix(std::min(folder.size() + 1, rest.size()));
-    const fs::path program = fs::path(folder) / "gnuplot";
+    fs::path program = fs::path(folder) / "gnuplot";
     if (program.is_absolute() && access(program.c_str(), X_OK) == 0) return program;
   }
   return std::nullopt;

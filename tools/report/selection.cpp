@@ -15,6 +15,7 @@ namespace {
 
 std::size_t find_observer(const results::Folder& folder, const Value& spec) {
   std::vector<std::string> names;
+  names.reserve(folder.manifest.observers.size());
   for (const auto& observed : folder.manifest.observers) names.push_back(observed.table.name);
   const Value* given = spec.find("observer");
   if (given == nullptr && names.size() == 1) return 0;
