@@ -180,7 +180,7 @@ class Comparison : public results::RowVisitor {
                           column.name, subject, {}, gain);
     }
     grid_.notes.push_back(
-        fmt::format("Gain of {} over {}: {}% ({}: {} against {}{}{})", subjects_[subject].name(),
+        fmt::format("Gain of {} over {}: {}% ({} {} vs {}{}{})", subjects_[subject].name(),
                     subjects_[baseline].protocol, gain, column.name, format_number(*ours.mean()),
                     format_number(*theirs.mean()), column.unit.empty() ? "" : " ", column.unit));
   }

@@ -139,7 +139,7 @@ Both
   a, usual     11/2     12/2     21/2     22/2
   b, usual     12/3     13/3     23/3     24/3
 
-Gain of a, usual over b: 8.3% (value: 16.50 against 18 ms)
+Gain of a, usual over b: 8.3% (value 16.50 vs 18 ms)
 )");
   CHECK_THAT(expect(0, bench.run("out", table, [] { setenv("COLUMNS", "40", 1); })).out,
              says("  a, usual     11/2     12/2\n") && says("  a, usual     21/2     22/2\n"));
