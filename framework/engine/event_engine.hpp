@@ -1,17 +1,33 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
 #include "engine/node_driver.hpp"
+#include "engine/windows.hpp"
 
 namespace peerlab::detail {
 
-/// Handles events in the order of time.
+/// Handles events in the order of time. A run begins on one thread, and is dealt to several once
+/// it has shown that its events are dense enough to pay for that.
 class EventEngine final : public NodeDriver {
  public:
-  explicit EventEngine(World& world) : world_(world) {}
-  void run(Time /*from*/, Time until) override { run_shard(world_, *world_.shards[0], until); }
+  explicit EventEngine(World& world);
+  void run(Time from, Time until) override;
+  void settle() override;
 
  private:
+  /// Runs a stretch on one thread and gives its end.
+  Time sample(Time from, Time until);
+
   World& world_;
+  /// No message arrives sooner than this. 0 keeps the run on one thread.
+  Time lookahead_{};
+  Time stride_{};
+  std::uint64_t sampled_events_ = 0;
+  std::uint64_t sampled_windows_ = 0;
+  std::unique_ptr<Windows> windows_;
 };
 
 }  // namespace peerlab::detail

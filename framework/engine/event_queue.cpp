@@ -176,14 +176,37 @@ Time EventQueue::earliest() const {
   return Time{static_cast<Time::rep>(bucket << bucket_bits)};
 }
 
-void EventQueue::for_each(const std::function<void(const Event&)>& visit) const {
-  const auto visit_all = [&](std::span<const Event> events) {
-    for (const Event& event : events) visit(event);
+void EventQueue::sift(const std::function<bool(const Event&)>& keeps) {
+  const auto rest = open_.begin() + (cursor_ != end_ ? cursor_ - open_.data() : 0);
+  end_ = cursor_ + (std::remove_if(rest, rest + (end_ - cursor_), std::not_fn(keeps)) - rest);
+
+  // In rising order, which is also a heap.
+  std::ranges::sort(late_, [](const Late& a, const Late& b) { return comes_later(b, a); });
+  std::erase_if(late_, [&](const Late& late) { return !keeps(late.event); });
+
+  // In place, so that it needs no memory: a run that has run out of it ends through here.
+  const auto sift_bucket = [&](Bucket& bucket) {
+    Bucket kept;
+    for (Chunk* chunk = bucket.first; chunk != nullptr;) {
+      const Chunk taken = *chunk;
+      const std::size_t size = chunk == bucket.last
+                                   ? static_cast<std::size_t>(bucket.write - chunk->events.data())
+                                   : chunk_size;
+      chunk->next = std::exchange(spare_, chunk);
+      for (const Event& event : std::span(taken.events).first(size)) {
+        if (keeps(event)) append(kept, event);
+      }
+      chunk = taken.next;
+    }
+    bucket = kept;
+    return kept.first == nullptr;
   };
-  visit_all({cursor_, end_});
-  for (const Late& late : late_) visit(late.event);
-  for (const Bucket& bucket : wheel_) visit_chunks(bucket, visit_all);
-  for (const auto& [block, bucket] : *far_) visit_chunks(bucket, visit_all);
+  for (std::size_t place = 0; place < wheel_size; ++place) {
+    if (sift_bucket(wheel_[place])) occupied_[place / 64] &= ~(std::uint64_t{1} << (place % 64));
+  }
+  for (auto block = far_->begin(); block != far_->end();) {
+    block = sift_bucket(block->second) ? far_->erase(block) : std::next(block);
+  }
 }
 
 }  // namespace peerlab::detail

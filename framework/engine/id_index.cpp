@@ -8,7 +8,11 @@ namespace {
 constexpr std::size_t bucket_load = 16;
 
 auto first_from(const std::vector<Peer>& bucket, Key key) {
-  return std::ranges::partition_point(bucket, [key](Peer peer) { return peer.id < key; });
+  // Counting a few needs no branch. Listed identifiers can crowd into one bucket, though.
+  const auto is_before = [key](Peer peer) { return peer.id < key; };
+  return bucket.size() <= 4 * bucket_load
+             ? bucket.begin() + std::ranges::count_if(bucket, is_before)
+             : std::ranges::partition_point(bucket, is_before);
 }
 
 }  // namespace
@@ -19,6 +23,19 @@ void IdIndex::reserve(std::size_t nodes) {
   while (nodes > bucket_load << bits_ && bits_ < keys_.bits()) ++bits_;
   buckets_.assign(std::size_t{1} << bits_, {});
   for (const Peer peer : peers) buckets_[bucket_of(peer.id)].push_back(peer);
+}
+
+void IdIndex::expect(std::span<const Key> ids) {
+  std::vector<std::uint32_t> counts(buckets_.size());
+  for (const Key id : ids) ++counts[bucket_of(id)];
+  for (std::size_t place = 0; place < counts.size(); ++place)
+    buckets_[place].reserve(counts[place]);
+}
+
+bool IdIndex::contains(Key id) const {
+  const std::vector<Peer>& bucket = buckets_[bucket_of(id)];
+  const auto next = first_from(bucket, id);
+  return next != bucket.end() && next->id == id;
 }
 
 void IdIndex::insert(Peer peer) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "peerlab/key_space.hpp"
@@ -14,6 +15,9 @@ class IdIndex {
   explicit IdIndex(KeySpace keys) : keys_(keys) {}
 
   void reserve(std::size_t nodes);
+  /// Makes just enough room for these.
+  void expect(std::span<const Key> ids);
+  bool contains(Key id) const;
   void insert(Peer peer);
   void erase(Key id);
   Peer successor(Key key) const;

@@ -13,20 +13,18 @@ void Identifiers::reserve(std::size_t nodes) {
   up_.reserve(nodes);
 }
 
-bool Identifiers::is_taken(Key id) const {
-  const Peer next = up_.successor(id);
-  return (next && next.id == id) || down_.contains(id);
+bool Identifiers::is_taken(Key id) const { return up_.contains(id) || down_.contains(id); }
+
+Key Identifiers::hash_address(std::uint32_t serial, std::uint32_t copy,
+                              std::uint64_t redraw) const {
+  std::array<char, 80> address{};
+  const char* end =
+      fmt::format_to(address.data(), FMT_COMPILE("{}:{}:{}:{}"), seed_, serial, copy, redraw);
+  return keys_.from_hash(sha1_prefix({address.data(), end}));
 }
 
-void Identifiers::assign(NodeId node, std::uint32_t serial, std::uint32_t copy) {
-  const auto hash_address = [&](std::uint64_t redraw) {
-    std::array<char, 80> address{};
-    const char* end =
-        fmt::format_to(address.data(), FMT_COMPILE("{}:{}:{}:{}"), seed_, serial, copy, redraw);
-    return keys_.from_hash(sha1_prefix({address.data(), end}));
-  };
-  Key id = serial < listed_.size() ? listed_[serial] : hash_address(0);
-  for (std::uint64_t redraw = 1; is_taken(id); ++redraw) id = hash_address(redraw);
+void Identifiers::assign(NodeId node, std::uint32_t serial, std::uint32_t copy, Key id) {
+  for (std::uint64_t redraw = 1; is_taken(id); ++redraw) id = hash_address(serial, copy, redraw);
   if (node.index() >= ids_.size()) ids_.resize(node.index() + 1);
   ids_[node.index()] = id;
   up_.insert({id, node});

@@ -17,8 +17,13 @@ class Identifiers {
       : keys_(keys), seed_(seed), listed_(listed), up_(keys) {}
 
   void reserve(std::size_t nodes);
-  /// `copy` numbers a machine's virtual nodes. An identifier must be free.
-  void assign(NodeId node, std::uint32_t serial, std::uint32_t copy);
+  /// A node's identifier, unless it is taken. `copy` numbers a machine's virtual nodes.
+  Key propose(std::uint32_t serial, std::uint32_t copy) const {
+    return serial < listed_.size() ? listed_[serial] : hash_address(serial, copy, 0);
+  }
+  void expect(std::span<const Key> ids) { up_.expect(ids); }
+  /// Gives the node what was proposed for it, or a redraw. Some identifier must be free.
+  void assign(NodeId node, std::uint32_t serial, std::uint32_t copy, Key id);
   void take_down(NodeId node);
   void bring_up(NodeId node);
   void release(NodeId node);
@@ -27,6 +32,7 @@ class Identifiers {
   const IdIndex& up() const { return up_; }
 
  private:
+  Key hash_address(std::uint32_t serial, std::uint32_t copy, std::uint64_t redraw) const;
   bool is_taken(Key id) const;
 
   KeySpace keys_;

@@ -42,7 +42,7 @@ void move_all(std::vector<T>& from, std::vector<T>& to) {
 Kernel::Kernel(const Scenario& scenario, std::uint64_t seed, RunOptions options)
     : options_(std::move(options)),
       assembly_(assemble(scenario, false)),
-      membership_(assembly_->network, seed),
+      membership_(assembly_->network, seed, options_.threads),
       regions_(assembly_->network, Random(seed, "network.regions")),
       agenda_(*assembly_, seed),
       outside_stream_(seed, "outside") {
@@ -62,8 +62,9 @@ Kernel::~Kernel() {
   for (const auto& shard : world_.shards) {
     const auto discard = [&](const Event& event) {
       if (event.to) world_.hosts[event.protocol()]->discard(*shard, event);
+      return false;
     };
-    shard->queue.for_each(discard);
+    shard->queue.sift(discard);
     std::ranges::for_each(shard->turn, discard);
     for (const auto& [node, events] : shard->parked) std::ranges::for_each(events, discard);
     for (const auto& outbox : shard->outboxes) std::ranges::for_each(outbox, discard);
@@ -72,6 +73,7 @@ Kernel::~Kernel() {
 
 void Kernel::build_world() {
   world_.network = &network();
+  world_.threads = options_.threads;
   world_.end = assembly_->engine.until.time;
   world_.on_cycle_engine = assembly_->engine.is_cycle;
   if (options_.trace) {
@@ -147,6 +149,7 @@ RunResult Kernel::finish() {
   result_.fingerprint = mix(fingerprint() + hash_of_values());
   for (const auto& shard : world_.shards) result_.events += shard->events;
   result_.ended = now_;
+  result_.threads = world_.shards.size();
   return std::move(result_);
 }
 

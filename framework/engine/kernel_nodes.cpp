@@ -117,6 +117,8 @@ void Kernel::unpark(NodeId node) {
   Shard& shard = world_.shard(node);
   const auto waiting = shard.parked.find(node);
   if (waiting == shard.parked.end()) return;
+  // A message that was sent earlier must stay ahead of a time-out from the same node.
+  driver_->settle();
   for (const Event& event : waiting->second) shard.queue.push(event.at(now_));
   shard.parked.erase(waiting);
 }

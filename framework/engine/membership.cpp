@@ -5,11 +5,16 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "peerlab/detail/parallel.hpp"
+
 namespace peerlab {
 namespace detail {
 
-Membership::Membership(const NetworkSpec& spec, std::uint64_t seed)
-    : spec_(spec), network_(*this, spec.keys()), identifiers_(spec.keys(), seed, spec.ids) {
+Membership::Membership(const NetworkSpec& spec, std::uint64_t seed, std::size_t threads)
+    : spec_(spec),
+      threads_(threads),
+      network_(*this, spec.keys()),
+      identifiers_(spec.keys(), seed, spec.ids) {
   if (spec.region_names.size() > 1) by_region_.resize(spec.region_names.size());
   all_.members.reserve(spec.nodes());
   serials_.reserve(spec.nodes());
@@ -23,10 +28,20 @@ const Identifiers& Membership::identifiers() const {
   const std::scoped_lock lock(hashing_);
   if (has_ids_) return identifiers_;
   identifiers_.reserve(std::max(existing_, spec_.nodes()));
+  const auto copy_of = [this](std::size_t slot) {
+    return copies_.empty() ? 0 : copies_[slot].number;
+  };
+  BigVector<Key> proposed(network_.slots());
+  in_parts(proposed.size(), threads_, [&](std::size_t first, std::size_t end) {
+    for (std::size_t slot = first; slot < end; ++slot) {
+      proposed[slot] = identifiers_.propose(serials_[slot], copy_of(slot));
+    }
+  });
+  identifiers_.expect(proposed);
   for (std::size_t slot = 0; slot < network_.slots(); ++slot) {
     const NodeId node = occupant(slot);
     if (!node) continue;
-    identifiers_.assign(node, serials_[slot], copies_.empty() ? 0 : copies_[slot].number);
+    identifiers_.assign(node, serials_[slot], copy_of(slot), proposed[slot]);
     if (network_.is_down(node)) identifiers_.take_down(node);
   }
   has_ids_ = true;
@@ -69,7 +84,7 @@ NodeId Membership::add_machine(std::uint32_t serial, RegionId region) {
     if (previous) copies_[previous.index()].next = node;
     previous = node;
     ++existing_;
-    if (has_ids_) identifiers_.assign(node, serial, copy);
+    if (has_ids_) identifiers_.assign(node, serial, copy, identifiers_.propose(serial, copy));
     list(node);
   }
   return first;

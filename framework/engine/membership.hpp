@@ -16,7 +16,7 @@ namespace peerlab::detail {
 /// Owns what `Network` shows, and changes it.
 class Membership {
  public:
-  Membership(const NetworkSpec& spec, std::uint64_t seed);
+  Membership(const NetworkSpec& spec, std::uint64_t seed, std::size_t threads);
 
   const Network& network() const { return network_; }
   bool has_free_ids() const;
@@ -61,6 +61,7 @@ class Membership {
   const Identifiers& identifiers() const;
 
   const NetworkSpec& spec_;
+  std::size_t threads_;
   Network network_;
   Group all_;
   /// Empty where there is one region.

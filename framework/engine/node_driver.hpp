@@ -13,6 +13,8 @@ class NodeDriver {
   virtual ~NodeDriver() = default;
   /// Runs all that nodes do in [from, until).
   virtual void run(Time from, Time until) = 0;
+  /// Puts every message that has been sent into its queue.
+  virtual void settle() {}
 };
 
 /// Handles one shard's events that are due before `limit`.

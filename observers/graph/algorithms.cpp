@@ -3,22 +3,15 @@
 #include <algorithm>
 #include <bit>
 #include <functional>
-#include <future>
 #include <numeric>
 #include <utility>
+
+#include "peerlab/detail/parallel.hpp"
 
 namespace peerlab::graph {
 namespace {
 
-/// Calls `work(worker)` for each worker, the first on this thread.
-void in_parallel(std::size_t workers, const std::function<void(std::size_t)>& work) {
-  std::vector<std::future<void>> others;
-  for (std::size_t worker = 1; worker < workers; ++worker) {
-    others.push_back(std::async(std::launch::async, work, worker));
-  }
-  work(0);
-  for (std::future<void>& other : others) other.get();
-}
+using detail::in_parallel;
 
 std::size_t workers_for(std::size_t tasks, std::size_t threads) {
   return std::max<std::size_t>(std::min(tasks, threads), 1);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "peerlab/detail/parallel.hpp"
+
 namespace peerlab::chord {
 namespace {
 
@@ -79,20 +81,22 @@ class FingerFinder {
 }  // namespace
 
 void build_converged(std::span<const Peer> members, const Config& config, KeySpace keys,
-                     const std::function<Ring&(NodeId)>& ring_of,
+                     std::size_t threads, const std::function<Ring&(NodeId)>& ring_of,
                      const std::function<Time(NodeId, NodeId)>& round_trip) {
-  FingerFinder finder(members, config, keys, round_trip);
-  for (std::size_t self = 0; self < members.size(); ++self) {
-    Ring& ring = ring_of(members[self].node);
-    ring.id = members[self].id;
-    ring.has_joined = true;
-    if (members.size() > 1) ring.predecessor = finder.at(self + members.size() - 1);
-    ring.successors.resize(std::min<std::size_t>(config.successors, members.size() - 1));
-    for (std::size_t i = 0; i < ring.successors.size(); ++i) {
-      ring.successors[i] = finder.at(self + 1 + i);
+  detail::in_parts(members.size(), threads, [&](std::size_t first, std::size_t end) {
+    FingerFinder finder(members, config, keys, round_trip);
+    for (std::size_t self = first; self < end; ++self) {
+      Ring& ring = ring_of(members[self].node);
+      ring.id = members[self].id;
+      ring.has_joined = true;
+      if (members.size() > 1) ring.predecessor = finder.at(self + members.size() - 1);
+      ring.successors.resize(std::min<std::size_t>(config.successors, members.size() - 1));
+      for (std::size_t i = 0; i < ring.successors.size(); ++i) {
+        ring.successors[i] = finder.at(self + 1 + i);
+      }
+      ring.fingers = finder.fingers_of(self);
     }
-    ring.fingers = finder.fingers_of(self);
-  }
+  });
 }
 
 }  // namespace peerlab::chord

@@ -24,6 +24,9 @@ class Population {
   /// The protocol's stream for set-up. Every call gives it from its start.
   Random random() const { return host_->stream; }
 
+  /// How many threads set-up may keep busy.
+  std::size_t threads() const { return host_->world->threads; }
+
   /// Calls `action(P&, Node&)` as if it were a handler of the node, which must be up.
   template <class Action>
   void act(NodeId node, Action action) const {

@@ -86,6 +86,8 @@ struct RunResult {
   /// The fingerprint after each sixteenth of the planned time; fewer if a control stopped the run.
   std::vector<std::uint64_t> checkpoints;
   std::uint64_t events = 0;
+  /// How many its events were dealt to.
+  std::size_t threads = 1;
   Time ended{};
 
   /// By observer name. Throws std::out_of_range.

@@ -56,7 +56,8 @@ class EventQueue {
 
   /// No event is earlier. `max_time` when there is none.
   Time earliest() const;
-  void for_each(const std::function<void(const Event&)>& visit) const;
+  /// Removes the events for which `keeps` is false. It sees events that tie in their order.
+  void sift(const std::function<bool(const Event&)>& keeps);
 
  private:
   static constexpr int bucket_bits = 10;

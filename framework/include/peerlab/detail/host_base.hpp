@@ -25,6 +25,8 @@ struct World {
   std::vector<std::unique_ptr<Shard>> shards;
   std::vector<HostBase*> hosts;
   std::uint64_t seed = 0;
+  /// The most that the run may use.
+  std::size_t threads = 1;
   Time end{};
   bool on_cycle_engine = false;
   bool keeps_paths = false;

@@ -10,7 +10,7 @@ namespace peerlab::chord {
 
 /// Gives every member the tables that upkeep would reach. `members` rise by identifier.
 void build_converged(std::span<const Peer> members, const Config& config, KeySpace keys,
-                     const std::function<Ring&(NodeId)>& ring_of,
+                     std::size_t threads, const std::function<Ring&(NodeId)>& ring_of,
                      const std::function<Time(NodeId, NodeId)>& round_trip);
 
 template <class P>
@@ -21,7 +21,7 @@ Time round_trip(Population<P> all, NodeId a, NodeId b) {
 template <class P>
 void build_converged(Population<P> all, std::span<const Peer> members,
                      const std::function<Ring&(NodeId)>& ring_of) {
-  build_converged(members, all.config(), all.network().keys(), ring_of,
+  build_converged(members, all.config(), all.network().keys(), all.threads(), ring_of,
                   [all](NodeId a, NodeId b) { return round_trip(all, a, b); });
 }
 

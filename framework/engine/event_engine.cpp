@@ -1,0 +1,61 @@
+#include "engine/event_engine.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace peerlab::detail {
+namespace {
+
+constexpr std::uint64_t sample_size = 20'000;
+/// For each thread. Below it, meeting after every window costs more than the thread gains.
+constexpr std::uint64_t least_events_a_window = 100;
+constexpr std::size_t least_nodes = 256;
+
+}  // namespace
+
+EventEngine::EventEngine(World& world) : world_(world) {
+  if (world.threads < 2 || world.trace || world.hosts.empty()) return;
+  lookahead_ = max_time;
+  for (const HostBase* host : world.hosts) {
+    lookahead_ =
+        host->abilities.has_direct_access ? Time{} : std::min(lookahead_, host->least_latency);
+  }
+  stride_ = lookahead_;
+}
+
+void EventEngine::run(Time from, Time until) {
+  if (lookahead_ == Time{}) return run_shard(world_, *world_.shards[0], until);
+  while (!windows_ && from < until) from = sample(from, until);
+  if (from < until) windows_->run(from, until);
+}
+
+void EventEngine::settle() {
+  if (windows_) windows_->settle();
+}
+
+Time EventEngine::sample(Time from, Time until) {
+  Shard& shard = *world_.shards[0];
+  const Time start = std::clamp(shard.queue.earliest(), from, until);
+  const Time end = std::min(start + stride_, until);
+  const std::uint64_t before = shard.events;
+  run_shard(world_, shard, end);
+  const std::uint64_t events = shard.events - before;
+  // Longer stretches for a sparse run, so that looking at it costs nothing.
+  if (end < until) {
+    stride_ = events < sample_size / 4 ? std::min(2 * stride_, max_time)
+                                       : std::max(stride_ / 2, lookahead_);
+  }
+  sampled_events_ += events;
+  sampled_windows_ += static_cast<std::uint64_t>((end - start + lookahead_ - 1us) / lookahead_);
+  if (sampled_events_ < sample_size) return end;
+
+  const std::uint64_t density = std::exchange(sampled_events_, 0) /
+                                std::max<std::uint64_t>(std::exchange(sampled_windows_, 0), 1);
+  const std::size_t threads =
+      std::min({world_.threads, std::size_t{density / least_events_a_window},
+                world_.network->slots() / least_nodes});
+  if (threads > 1) windows_ = std::make_unique<Windows>(world_, threads, lookahead_);
+  return end;
+}
+
+}  // namespace peerlab::detail
