@@ -27,3 +27,10 @@ target_link_libraries(peerlab_cli PRIVATE peerlab_tools)
 set_target_properties(peerlab_cli PROPERTIES
   OUTPUT_NAME peerlab
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# The benchmark builds its own copy. This one is for the compiler's warnings and for clang-tidy.
+if(PEERLAB_STRICT)
+  add_executable(bare_loop bench/bare_loop.cpp)
+  peerlab_set_options(bare_loop)
+  target_compile_features(bare_loop PRIVATE cxx_std_20)
+endif()

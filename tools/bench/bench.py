@@ -1,0 +1,212 @@
+#!/usr/bin/env python3
+"""Times peerlab's benchmarks as whole processes, in turn with a baseline."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+GOSSIP = {"cycle": (1_000_000, 30), "newscast": (200_000, 30), "event": (500_000, 20)}
+JVM_SETTINGS = ([], ["-XX:+UseParallelGC", "-XX:+UseTransparentHugePages"])
+CYCLE_CHECKED = 10
+VARIANCE_TOLERANCE = 0.1
+
+
+@dataclass
+class Timing:
+    seconds: float
+    megabytes: float
+    output: str
+    variance: float | None = None
+    events: int = 0
+    fingerprint: str = ""
+
+
+Job = Callable[[], Timing]
+
+
+def timed(command: list[str]) -> Timing:
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        text = output.read()
+    if status != 0:
+        sys.exit(f"failed: {' '.join(command)}\n{text}")
+    return Timing(seconds, usage.ru_maxrss * 1024 / 1e6, text)
+
+
+def in_turn(jobs: list[Job], repeats: int) -> list[Timing]:
+    """Alternates the jobs, so that a drift in the machine's speed falls on all of them."""
+    rounds = [[job() for job in jobs] for _ in range(repeats)]
+    medians = rounds[0]
+    for median, timings in zip(medians, zip(*rounds)):
+        median.seconds = statistics.median(timing.seconds for timing in timings)
+        median.megabytes = max(timing.megabytes for timing in timings)
+    return medians
+
+
+def show(*cells: object) -> None:
+    print("| " + " | ".join(str(cell) for cell in cells) + " |", flush=True)
+
+
+def heading(*names: str) -> None:
+    print()
+    show(*names)
+    show(*["---"] * len(names))
+
+
+def cost(timing: Timing) -> str:
+    return f"{timing.seconds:.2f} s, {timing.megabytes:,.0f} MB"
+
+
+@dataclass
+class Bench:
+    peerlab: Path
+    jars: Path | None
+    repeats: int
+    scratch: Path
+
+    def ours(self, name: str, *settings: str, threads: int = 1) -> Job:
+        out = self.scratch / "results"
+        command = [str(self.peerlab), "run", str(ROOT / f"scenarios/bench/bench-{name}.json")]
+        command += ["--out", str(out), "--force", "--quiet", "--no-report", f"--threads={threads}"]
+        command += [f"--set={setting}" for setting in settings]
+
+        def job() -> Timing:
+            timing = timed(command)
+            run = json.loads((out / "manifest.json").read_text())["runs"][0]
+            timing.events, timing.fingerprint = run["events"], run["fingerprint"]
+            if name in GOSSIP:
+                rows = list(csv.DictReader((out / "value_stats.csv").read_text().splitlines()))
+                timing.variance = float(rows[min(CYCLE_CHECKED, len(rows) - 1)]["variance"])
+            return timing
+
+        return job
+
+    def bare_loop(self, name: str) -> Job:
+        program = self.scratch / "bare_loop"
+        if not program.exists():
+            compiler = os.environ.get("CXX", "c++")
+            timed([compiler, "-O3", "-std=c++20", str(HERE / "bare_loop.cpp"), "-o", str(program)])
+
+        def job() -> Timing:
+            timing = timed([str(program), name, *map(str, GOSSIP[name])])
+            timing.variance = float(timing.output.splitlines()[CYCLE_CHECKED].split()[-1])
+            return timing
+
+        return job
+
+    def peersim(self, name: str, options: list[str]) -> Job:
+        def job() -> Timing:
+            config = str(HERE / f"peersim/{name}.cfg")
+            timing = timed(["java", *options, "-cp", f"{self.jars}/*", "peersim.Simulator", config])
+            if name in GOSSIP:
+                rows = [line for line in timing.output.splitlines() if line.startswith("control.")]
+                timing.variance = float(rows[CYCLE_CHECKED].split()[-3])
+            return timing
+
+        return job
+
+    def has_peersim_chord(self) -> bool:
+        wanted = "example/chord/ChordProtocol.class"
+        jars = self.jars.glob("*.jar") if self.jars else []
+        return any(wanted in zipfile.ZipFile(jar).namelist() for jar in jars)
+
+    def baselines(self) -> None:
+        other = "PeerSim" if self.jars else "bare loop"
+        heading("workload", "peerlab", other, f"{other}'s time / ours", "its memory / ours", "variances")
+        for name in [*GOSSIP, "chord"]:
+            if self.jars and (name in GOSSIP or self.has_peersim_chord()):
+                others = [self.peersim(name, options) for options in JVM_SETTINGS]
+            else:
+                others = [self.bare_loop(name)] if name in GOSSIP else []
+            ours, *theirs = in_turn([self.ours(name), *others], self.repeats)
+            if not theirs:
+                show(name, cost(ours), "", "", "", "")
+                continue
+            best = min(theirs, key=lambda timing: timing.seconds)
+            variances = f"{ours.variance:.4f}, {best.variance:.4f}" if ours.variance else ""
+            show(name, cost(ours), cost(best), f"{best.seconds / ours.seconds:.2f}",
+                 f"{best.megabytes / ours.megabytes:.2f}", variances)
+            if ours.variance and best.variance:
+                if abs(ours.variance / best.variance - 1) > VARIANCE_TOLERANCE:
+                    sys.exit(f"{name}: the two sides do not reach the same variance")
+
+    def threads(self) -> None:
+        heading("workload", "one thread", "two threads", "speed-up")
+        for name in ["event", "chord-churn", "chord"]:
+            one, two = in_turn([self.ours(name), self.ours(name, threads=2)], self.repeats)
+            show(name, cost(one), cost(two), f"{one.seconds / two.seconds:.2f}")
+            if one.fingerprint != two.fingerprint:
+                sys.exit(f"{name}: two threads changed the fingerprint")
+
+    def jobs(self) -> None:
+        command = [str(self.peerlab), "run", str(ROOT / "scenarios/bench/bench-chord.json")]
+        command += ["--set=engine.until=100s", "--seeds=1..30", "--threads=1", "--no-report"]
+        command += ["--out", str(self.scratch / "results"), "--force"]
+        one, two = in_turn([lambda: timed([*command, "--jobs=1"]),
+                            lambda: timed([*command, "--jobs=2"])], self.repeats)
+        heading("sweep", "one job", "two jobs", "speed-up")
+        show("30 seeds of chord, 100 s each", f"{one.seconds:.2f} s", f"{two.seconds:.2f} s",
+             f"{one.seconds / two.seconds:.2f}")
+
+    def sizes(self) -> None:
+        heading("nodes, event averaging", "events", "whole run", "ns an event")
+        for size in (10**power for power in range(3, 8)):
+            until = f"engine.until={max(10**7 // size, 5)}s"
+            [run] = in_turn([self.ours("event", f"network.size={size}", until)], self.repeats)
+            show(f"{size:,}", f"{run.events:,}", cost(run), f"{run.seconds / run.events * 1e9:.0f}")
+
+    def scale(self) -> None:
+        heading("workload", "whole run", "note")
+        run = self.ours("chord", "network.size=1e7")()
+        show("chord, 10^7 nodes", cost(run), f"{run.megabytes / 10:.0f} bytes a node")
+        short, long = in_turn(
+            [self.ours("chord-churn", "network.size=5000", "controls.lookups.count=1",
+                       f"engine.until={until}") for until in ("30min", "5h")], self.repeats)
+        show("chord-churn, 5,000 nodes, 30 min", cost(short), "")
+        show("the same for 5 h", cost(long), f"{long.seconds / short.seconds:.1f} times the time, "
+             f"{long.megabytes / short.megabytes:.2f} times the memory")
+
+
+def main() -> None:
+    parts = ["baselines", "threads", "jobs", "sizes", "scale"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)} (default: all)")
+    parser.add_argument("--peerlab", type=Path, default=ROOT / "build/bin/peerlab", metavar="PROGRAM")
+    parser.add_argument("--peersim", type=Path, metavar="JARS",
+                        help="folder of PeerSim's jars, to use in place of the bare loops")
+    parser.add_argument("--repeats", type=int, default=5, help="runs of each (default: 5)")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no part is called {', '.join(sorted(unknown))}")
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    if not options.peerlab.is_file():
+        parser.error(f"{options.peerlab} is not built")
+    if options.peersim and not any(options.peersim.glob("*.jar")):
+        parser.error(f"{options.peersim} holds no jars")
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(options.peerlab, options.peersim, options.repeats, Path(scratch))
+        for part in options.parts or parts:
+            getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()
