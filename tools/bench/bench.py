@@ -20,7 +20,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 GOSSIP = {"cycle": (1_000_000, 30), "newscast": (200_000, 30), "event": (500_000, 20)}
-JVM_SETTINGS = ([], ["-XX:+UseParallelGC", "-XX:+UseTransparentHugePages"])
+JVM_SETTINGS: tuple[list[str], ...] = ([], ["-XX:+UseParallelGC", "-XX:+UseTransparentHugePages"])
 CYCLE_CHECKED = 10
 VARIANCE_TOLERANCE = 0.1
 
