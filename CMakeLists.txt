@@ -4,6 +4,7 @@ project(peerlab VERSION 0.1.0 DESCRIPTION "A simulator for peer-to-peer protocol
 option(PEERLAB_BUILD_TESTS "Build the tests" OFF)
 option(PEERLAB_INSTALL "Make the rules to install and package" ${PROJECT_IS_TOP_LEVEL})
 option(PEERLAB_STRICT "Treat warnings as errors" OFF)
+option(PEERLAB_UNITY "Compile each folder as one unit: faster from nothing, slower after an edit" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

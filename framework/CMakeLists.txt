@@ -11,11 +11,15 @@ add_library(peerlab_internal INTERFACE)
 target_include_directories(peerlab_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(peerlab_internal INTERFACE peerlab_api fmt::fmt Boost::headers)
 
-peerlab_add_part(peerlab_framework ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(peerlab_framework PRIVATE
-  peerlab_internal Eigen3::Eigen nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::muparser
-  Threads::Threads ${CMAKE_DL_LIBS})
-target_compile_definitions(peerlab_framework PRIVATE PEERLAB_VERSION="${PROJECT_VERSION}")
+peerlab_add_part(peerlab_simulation core engine controls transports data)
+peerlab_add_part(peerlab_study scenario sweep results plugins testing)
+peerlab_optimise_lightly(peerlab_study)
+foreach(part peerlab_simulation peerlab_study)
+  target_link_libraries(${part} PRIVATE
+    peerlab_internal Eigen3::Eigen nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::muparser
+    Threads::Threads ${CMAKE_DL_LIBS})
+  target_compile_definitions(${part} PRIVATE PEERLAB_VERSION="${PROJECT_VERSION}")
+endforeach()
 
 # The digest of the public headers is the plugin ABI. Only plugins and the file that checks them
 # see it, so that a changed header rebuilds no more than the files that include it.
@@ -35,5 +39,5 @@ add_library(peerlab_digest INTERFACE)
 add_library(peerlab::digest ALIAS peerlab_digest)
 target_include_directories(peerlab_digest INTERFACE ${generated})
 add_dependencies(peerlab_digest peerlab_write_digest)
-add_dependencies(peerlab_framework peerlab_write_digest)
+add_dependencies(peerlab_study peerlab_write_digest)
 set_source_files_properties(plugins/abi.cpp PROPERTIES INCLUDE_DIRECTORIES ${generated})

@@ -38,6 +38,7 @@ foreach(source IN LISTS sources)
     set_tests_properties(${folder} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
   endif()
   target_sources(${target} PRIVATE ${source})
+  peerlab_unite(${target})
 endforeach()
 target_compile_options(peerlab_test_support PRIVATE -O0)
 

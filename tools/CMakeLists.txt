@@ -8,8 +8,8 @@ peerlab_set_options(peerlab_tools)
 target_include_directories(peerlab_tools PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(peerlab_tools PUBLIC peerlab peerlab_internal Boost::program_options
                                            Threads::Threads)
-# No simulation runs in this code, and it builds faster so.
-target_compile_options(peerlab_tools PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+peerlab_optimise_lightly(peerlab_tools)
+peerlab_unite(peerlab_tools)
 
 option(PEERLAB_WITH_MPI "Deal runs to MPI ranks, if MPI is installed" ON)
 if(PEERLAB_WITH_MPI)

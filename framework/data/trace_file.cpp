@@ -71,14 +71,14 @@ std::optional<EventColumns> event_columns(const Row& heading) {
   return EventColumns{*time, *node, *event};
 }
 
-bool is_heading(const Row& row) { return event_columns(row).has_value(); }
+bool is_trace_heading(const Row& row) { return event_columns(row).has_value(); }
 
 class TraceReader {
  public:
   TraceReader(Rows& rows, std::optional<Time> unit) : rows_(rows), unit_(unit) {}
 
   TraceFile read() {
-    const Row heading = rows_.skip_titles(is_heading, is_event);
+    const Row heading = rows_.skip_titles(is_trace_heading, is_event);
     const Row first = rows_.peek(1)[0];
     if (const auto columns = event_columns(heading)) {
       if (const auto stated = unit_in_heading(heading.cells[columns->time]))

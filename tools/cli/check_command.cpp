@@ -8,7 +8,7 @@
 namespace peerlab::cli {
 namespace {
 
-int run(const Arguments& arguments) {
+int check_command(const Arguments& arguments) {
   const Study study = prepare_study(arguments);
   const auto& [path, manifest, plan] = study.folder;
   if (arguments.has("resolved")) {
@@ -39,7 +39,7 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration check_registration{{
     .name = "check",
     .operands = "SCENARIO",
     .summary = "Check every point of a scenario, and its tables and figures, without running it",
@@ -47,7 +47,7 @@ const Registration registration{{
         {{"resolved", "",
           "Print the scenario with its defaults filled in and its expressions worked out"}}),
     .examples = {"peerlab check my.json", "peerlab check my.json --set vars.k=12 --resolved"},
-    .run = run,
+    .run = check_command,
 }};
 
 }  // namespace

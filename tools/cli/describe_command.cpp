@@ -40,7 +40,7 @@ std::string describe_key(const std::string& key, const std::string& help) {
   return describe(key + " (a key of the scenario)", help, params);
 }
 
-int run(const Arguments& arguments) {
+int describe_command(const Arguments& arguments) {
   load_plugins(nullptr, arguments.values("plugin"));
   const std::string& name = arguments.operands[0];
   std::vector<std::string> found;
@@ -64,13 +64,13 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration describe_registration{{
     .name = "describe",
     .operands = "TYPE",
     .summary = "Show the parameters of a type, with their defaults and limits",
     .options = {plugin_option()},
     .examples = {"peerlab describe chord", "peerlab describe network"},
-    .run = run,
+    .run = describe_command,
 }};
 
 }  // namespace

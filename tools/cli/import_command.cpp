@@ -7,19 +7,19 @@
 namespace peerlab::cli {
 namespace {
 
-int run(const Arguments& arguments) {
+int import_command(const Arguments& arguments) {
   const Scenario scenario = importer::import_file(arguments.operands[0], std::cerr);
   std::cout << detail::to_json(scenario.document()) << '\n';
   return 0;
 }
 
-const Registration registration{
+const Registration import_registration{
     {.name = "import",
      .operands = "FILE",
      .summary = "Write the scenario that a PeerSim configuration stands for",
      .options = {},
      .examples = {"peerlab import config.cfg > scenario.json"},
-     .run = run}};
+     .run = import_command}};
 
 }  // namespace
 }  // namespace peerlab::cli

@@ -12,7 +12,7 @@
 namespace peerlab::cli {
 namespace {
 
-int run(const Arguments& arguments) {
+int list_command(const Arguments& arguments) {
   load_plugins(nullptr, arguments.values("plugin"));
   const std::vector<detail::ComponentType> types = detail::component_types();
   std::size_t widest = 0;
@@ -34,13 +34,13 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration list_registration{{
     .name = "list",
     .operands = "",
     .summary = "List the protocols, controls, observers and transports",
     .options = {plugin_option()},
     .examples = {"peerlab list", "peerlab list --plugin build/libgossip.so"},
-    .run = run,
+    .run = list_command,
 }};
 
 }  // namespace

@@ -88,7 +88,7 @@ void check_parts(const std::vector<Part>& parts, const results::Folder& whole,
     problems.push_back(fmt::format("missing: shard {}", fmt::join(missing, ", ")));
 }
 
-int run(const Arguments& arguments) {
+int merge_command(const Arguments& arguments) {
   const report::Format format = read_format(arguments);
   const std::optional<std::string> out = arguments.value("out");
   if (!out) throw InputError("--out DIR is missing: the folder for the merged results");
@@ -124,7 +124,7 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration merge_registration{{
     .name = "merge",
     .operands = "DIR...",
     .summary = "Join the folders of `run --shard` into the results of the whole sweep",
@@ -134,7 +134,7 @@ const Registration registration{{
                 no_report_option(),
                 {"quiet", "", "No notes; results, warnings and errors remain"}},
     .examples = {"peerlab merge results/shard-* --out results/all"},
-    .run = run,
+    .run = merge_command,
 }};
 
 }  // namespace

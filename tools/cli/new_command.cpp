@@ -73,7 +73,7 @@ void make_empty_folder(const fs::path& folder) {
   }
 }
 
-int run(const Arguments& arguments) {
+int new_command(const Arguments& arguments) {
   const std::vector<std::string> kinds{"gossip", "dht", "chord", "observer"};
   const std::string kind = arguments.value("kind").value_or(kinds[0]);
   if (std::ranges::find(kinds, kind) == kinds.end()) {
@@ -102,13 +102,13 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{
+const Registration new_registration{
     {.name = "new",
      .operands = "NAME",
      .summary = "Write a folder with a working plugin, its test and a scenario",
      .options = {{"kind", "KIND", "gossip (default), dht, chord (a Chord variant) or observer"}},
      .examples = {"peerlab new rumor", "peerlab new my_chord --kind chord"},
-     .run = run}};
+     .run = new_command}};
 
 }  // namespace
 }  // namespace peerlab::cli

@@ -10,7 +10,7 @@
 namespace peerlab::cli {
 namespace {
 
-int run(const Arguments& arguments) {
+int report_command(const Arguments& arguments) {
   const report::Format format = read_format(arguments);
   const std::string& path = arguments.operands[0];
   results::StoredManifest stored = results::read_manifest(path);
@@ -34,7 +34,7 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration report_registration{{
     .name = "report",
     .operands = "DIR",
     .summary = "Print the tables of a results folder, and write its report.html and figures",
@@ -44,7 +44,7 @@ const Registration registration{{
           "Take `tables` and `figures` from this file, to change them without running again"}},
     .examples = {"peerlab report results/a",
                  "peerlab report results/a --layout my.json --format latex"},
-    .run = run,
+    .run = report_command,
 }};
 
 }  // namespace

@@ -220,7 +220,7 @@ int lead(const Arguments& arguments, const Resources& resources) {
       format, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 }
 
-int run(const Arguments& arguments) {
+int run_command(const Arguments& arguments) {
   const std::unique_ptr<Cluster> cluster = Cluster::join();
   Resources resources = read_resources(arguments);
   resources.cluster = cluster.get();
@@ -238,7 +238,7 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration run_registration{{
     .name = "run",
     .operands = "SCENARIO",
     .summary =
@@ -255,7 +255,7 @@ const Registration registration{{
                  "peerlab run my.json --set protocols.chord.successors=8 --format latex",
                  "peerlab run my.json --out results/big --resume",
                  "mpirun -n 64 peerlab run my.json --out results/big"},
-    .run = run,
+    .run = run_command,
 }};
 
 }  // namespace

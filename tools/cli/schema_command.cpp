@@ -9,7 +9,7 @@
 namespace peerlab::cli {
 namespace {
 
-int run(const Arguments& arguments) {
+int schema_command(const Arguments& arguments) {
   std::optional<Scenario> scenario;
   if (!arguments.operands.empty()) scenario = Scenario::read(arguments.operands[0]);
   load_plugins(scenario ? &*scenario : nullptr, arguments.values("plugin"));
@@ -17,14 +17,14 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{
+const Registration schema_registration{
     {.name = "schema",
      .operands = "[SCENARIO]",
      .summary = "Print the JSON Schema of scenarios, with the types of SCENARIO's plugins",
      .options = {plugin_option(), {"markdown", "", "Print the reference of all types instead"}},
      .examples = {"peerlab schema > peerlab.schema.json",
                   "peerlab schema rumor/scenario.json > rumor/schema.json"},
-     .run = run}};
+     .run = schema_command}};
 
 }  // namespace
 }  // namespace peerlab::cli

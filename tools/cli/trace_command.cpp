@@ -94,7 +94,7 @@ class Tracer {
   std::size_t events_ = 0;
 };
 
-int run(const Arguments& arguments) {
+int trace_command(const Arguments& arguments) {
   const Study study = prepare_study(arguments);
   const sweep::Plan& plan = study.folder.plan;
   const std::vector<std::string>& protocols = study.folder.manifest.protocols;
@@ -127,7 +127,7 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration trace_registration{{
     .name = "trace",
     .operands = "SCENARIO",
     .summary = "Print the events of one run as CSV, to debug a protocol",
@@ -137,7 +137,7 @@ const Registration registration{{
                           {"until", "TIME", "Only events up to this; the run stops there"},
                           {"protocol", "NAME", "Only this protocol's events"}}),
     .examples = {"peerlab trace scenarios/examples/textbook-ring.json --nodes 3 --until 50ms"},
-    .run = run,
+    .run = trace_command,
 }};
 
 }  // namespace

@@ -126,7 +126,7 @@ std::vector<std::string> rerun(const std::string& path, const results::StoredMan
   return differences;
 }
 
-int run(const Arguments& arguments) {
+int verify_command(const Arguments& arguments) {
   const std::string& path = arguments.operands[0];
   const Resources resources = read_resources(arguments);
   const results::StoredManifest stored = results::read_manifest(path);
@@ -151,7 +151,7 @@ int run(const Arguments& arguments) {
   return 0;
 }
 
-const Registration registration{{
+const Registration verify_registration{{
     .name = "verify",
     .operands = "DIR",
     .summary = "Run a results folder's scenario again, and compare fingerprints and result files",
@@ -159,7 +159,7 @@ const Registration registration{{
         {{"inputs", "DIR", "Where the scenario's relative paths start, if its folder has moved"},
          {"plugin", "LIB", "Load this library, and not those that the manifest names", true}}),
     .examples = {"peerlab verify results/a", "peerlab verify results/a --inputs paper/scenarios"},
-    .run = run,
+    .run = verify_command,
 }};
 
 }  // namespace

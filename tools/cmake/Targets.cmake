@@ -11,12 +11,31 @@ function(peerlab_set_options target)
   endif()
 endfunction()
 
-# Makes the .cpp files under `folder` a part of the library. A part sees the public headers and
-# what it links to, so a wrong include fails to build.
-function(peerlab_add_part target folder)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+# Compiles the target's sources a folder at a time, which halves a first build. So names in anonymous
+# namespaces must be unique within their folder.
+function(peerlab_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${PEERLAB_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
+# For code in which no simulation runs: it builds faster so.
+function(peerlab_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug,None>>:-O1>)
+endfunction()
+
+# Makes the .cpp files under the given folders a part of the library. A part sees the public headers
+# and what it links to, so a wrong include fails to build.
+function(peerlab_add_part target)
+  list(TRANSFORM ARGN APPEND /*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   add_library(${target} OBJECT ${sources})
   peerlab_set_options(${target})
+  peerlab_unite(${target})
   target_link_libraries(${target} PUBLIC peerlab_api)
   target_link_libraries(peerlab PRIVATE $<BUILD_INTERFACE:${target}>)
 endfunction()

@@ -36,8 +36,8 @@ std::unique_ptr<Base> construct() {
 }  // namespace peerlab
 
 #define PEERLAB_JOIN_TOKENS(a, b) a##b
-#define PEERLAB_UNIQUE_NAME(line) PEERLAB_JOIN_TOKENS(peerlab_registered_, line)
-#define PEERLAB_REGISTER(Base, Class, type, help)                     \
-  [[maybe_unused]] static const bool PEERLAB_UNIQUE_NAME(__LINE__) =  \
-      ::peerlab::detail::register_type(PEERLAB_ABI_STAMP, type, help, \
+#define PEERLAB_UNIQUE_NAME(count) PEERLAB_JOIN_TOKENS(peerlab_registered_, count)
+#define PEERLAB_REGISTER(Base, Class, type, help)                       \
+  [[maybe_unused]] static const bool PEERLAB_UNIQUE_NAME(__COUNTER__) = \
+      ::peerlab::detail::register_type(PEERLAB_ABI_STAMP, type, help,   \
                                        &::peerlab::detail::construct<::peerlab::Base, Class>)
