@@ -26,7 +26,7 @@ const char* slot_of(const HostBase& host, NodeId node) {
 
 [[gnu::always_inline]] inline void fetch_slot(const HostBase& host, NodeId node) {
   __builtin_prefetch(slot_of(host, node));
-  if (host.slot_size > line / 2) {
+  if (line % host.slot_size != 0) {
     __builtin_prefetch(slot_of(host, node) + std::min(host.slot_size - 1, line));
   }
 }
@@ -40,45 +40,62 @@ const char* slot_of(const HostBase& host, NodeId node) {
   }
 }
 
+/// An event without a box asks for itself, which is cheaper than a branch.
+[[gnu::always_inline]] inline void fetch_box(const Event& event, std::size_t bytes) {
+  const char* box =
+      event.payload > 0xffff ? box_of<char>(event) : reinterpret_cast<const char*>(&event);
+  for (std::size_t offset = 0; offset < std::min(bytes, 3 * line); offset += line) {
+    __builtin_prefetch(box + offset);
+  }
+}
+
 /// A turn usually begins by picking a random neighbour, and a copy of the node's stream tells
 /// which. A wrong guess costs time only.
 class LikelyLinks {
  public:
-  LikelyLinks(const HostBase& host, std::span<const NodeId> nodes) : host_(host) {
+  [[gnu::always_inline]] LikelyLinks(const HostBase& host, std::span<const NodeId> nodes)
+      : host_(host), nodes_(nodes) {
     host.neighbor_source->lend_neighbors(nodes, lists_.data());
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      if (lists_[i].empty()) continue;
-      Random random;
-      std::memcpy(static_cast<void*>(&random), slot_of(host, nodes[i]), sizeof random);
-      links_[count_++] = &lists_[i][random.below(lists_[i].size())];
+  }
+
+  [[gnu::always_inline]] void fetch() const {
+    for (std::size_t i = 0; i < nodes_.size(); ++i) {
+      if (host_.neighbor_source == &host_) {
+        fetch_list(lists_[i]);
+      } else if (!lists_[i].empty()) {
+        // Read once, so it should not push the nodes' state out of the cache.
+        __builtin_prefetch(&guess(i), 0, 0);
+      }
     }
-    if (shares_lists()) std::for_each_n(lists_.begin(), nodes.size(), fetch_list);
   }
 
-  void fetch() const {
-    for (std::size_t i = 0; i < count_; ++i) __builtin_prefetch(links_[i]);
+  [[gnu::always_inline]] void fetch_partners() const {
+    for (std::size_t i = 0; i < nodes_.size(); ++i) {
+      if (!lists_[i].empty()) fetch_slot(host_, guess(i));
+    }
   }
 
-  void fetch_partners() {
+  /// A protocol that keeps its own neighbours reads both ends' whole lists.
+  void fetch_partners_lists() const {
     std::array<NodeId, batch> partners;
     std::size_t count = 0;
-    for (std::size_t i = 0; i < count_; ++i) {
-      if (links_[i]->index() < host_.network->slots()) partners[count++] = *links_[i];
+    for (std::size_t i = 0; i < nodes_.size(); ++i) {
+      if (!lists_[i].empty() && guess(i).index() < host_.network->slots())
+        partners[count++] = guess(i);
     }
-    for (std::size_t i = 0; i < count; ++i) fetch_slot(host_, partners[i]);
-    if (!shares_lists()) return;
-    host_.lend_neighbors({partners.data(), count}, lists_.data());
-    std::for_each_n(lists_.begin(), count, fetch_list);
+    LikelyLinks(host_, {partners.data(), count}).fetch();
   }
 
  private:
-  /// A protocol that keeps its own neighbours reads both ends' whole lists.
-  bool shares_lists() const { return host_.neighbor_source == &host_; }
+  const NodeId& guess(std::size_t i) const {
+    Random random;
+    std::memcpy(static_cast<void*>(&random), slot_of(host_, nodes_[i]), sizeof random);
+    return lists_[i][random.below(lists_[i].size())];
+  }
 
   const HostBase& host_;
-  std::array<std::span<const NodeId>, batch> lists_;
-  std::array<const NodeId*, batch> links_;
-  std::size_t count_ = 0;
+  std::span<const NodeId> nodes_;
+  std::array<std::span<const NodeId>, 2 * batch> lists_;
 };
 
 }  // namespace
@@ -86,30 +103,37 @@ class LikelyLinks {
 void Foresight::before_turns(std::span<const NodeId> upcoming) const {
   if (host.network->slots() < least_slots) return;
   const HostBase* source = host.neighbor_source;
-  for (const NodeId node : batch_at(upcoming, batch)) {
+  for (const NodeId node : batch_at(upcoming, 3 * batch)) {
     fetch_slot(host, node);
     if (source != nullptr && source != &host) fetch_slot(*source, node);
   }
-  if (source != nullptr) LikelyLinks(host, batch_at(upcoming, 0)).fetch_partners();
+  if (source == nullptr) return;
+  LikelyLinks(host, batch_at(upcoming, 2 * batch)).fetch();
+  LikelyLinks(host, batch_at(upcoming, batch)).fetch_partners();
+  if (source == &host) LikelyLinks(host, batch_at(upcoming, 0)).fetch_partners_lists();
 }
 
 void Foresight::before_events(std::span<const Event> upcoming, bool is_fresh) const {
   if (host.network->slots() < least_slots) return;
   const HostBase* source = host.abilities.has_cycle ? host.neighbor_source : nullptr;
-  const std::size_t current = (upcoming.size() - 1) % batch + 1;
-  for (const Event& event :
-       is_fresh ? batch_at(upcoming, 0, current + batch) : batch_at(upcoming, batch)) {
+  const auto stage = [&](std::size_t lead) {
+    return is_fresh ? batch_at(upcoming, 0, lead + (upcoming.size() - 1) % batch + 1)
+                    : batch_at(upcoming, lead);
+  };
+  for (const Event& event : stage(5 * batch)) {
     fetch_slot(host, event.to);
-    if (has_boxes) __builtin_prefetch(box_of<char>(event));
+    if (box_bytes > 0) fetch_box(event, box_bytes);
     if (source != nullptr) {
       // Without a branch, which would be mispredicted.
       __builtin_prefetch(slot_of(event.action() == Action::cycle ? *source : host, event.to));
     }
   }
+  const std::span<const Event> near = stage(batch);
+  host.prefetch_tables(near);
   if (source == nullptr) return;
-  std::array<NodeId, batch> turns;
+  std::array<NodeId, 2 * batch> turns;
   std::size_t count = 0;
-  for (const Event& event : upcoming.first(current)) {
+  for (const Event& event : near) {
     turns[count] = event.to;
     count += event.action() == Action::cycle ? 1U : 0U;
   }

@@ -6,6 +6,7 @@
 #include <span>
 #include <stdexcept>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 
 #include "peerlab/detail/host_base.hpp"
@@ -179,7 +180,7 @@ class Context : public NodeBase {
 
   /// It arrives at `on_message(Node&, NodeId from, M)`, unless it is lost or the node is gone.
   template <class M>
-  void send(NodeId to, M message) {
+  [[gnu::always_inline]] void send(NodeId to, M message) {
     static_assert(!detail::Request<M>, "a message with a Reply is sent with request()");
     constexpr std::size_t kind = kind_of<M>();
     const Time latency = transmit(to, kind, false, detail::wire_bytes(message));
@@ -190,12 +191,13 @@ class Context : public NodeBase {
 
   /// The peer's `on_request` returns an `R::Reply`. Then exactly one of `on_reply` and
   /// `on_timeout` is called here, and gets the request back.
-  template <class R>
-  void request(NodeId to, R message, std::optional<Time> wait = std::nullopt) {
+  template <class Message>
+  void request(NodeId to, Message&& message, std::optional<Time> wait = std::nullopt) {
+    using R = std::remove_cvref_t<Message>;
     static_assert(detail::Request<R>, "a request needs `using Reply = ...;`");
     if (wait) require_delay(*wait, 1us);
     place_call(shard_.boxes.template make<detail::Call<R>>(
-        std::move(message), self_, to, std::min(wait.value_or(timeout()), max_time),
+        std::forward<Message>(message), self_, to, std::min(wait.value_or(timeout()), max_time),
         host_.resends));
   }
 

@@ -101,7 +101,7 @@ class Params {
   /// One of several names, each standing for a value, usually of an enum.
   template <class T>
   Param& choice(std::string name, T& target,
-                std::vector<std::pair<std::string, std::type_identity_t<T>>> options,
+                const std::vector<std::pair<std::string, std::type_identity_t<T>>>& options,
                 std::string help) {
     ParamType type{.kind = ParamType::Kind::choice};
     for (const auto& option : options) type.choices.push_back(option.first);

@@ -6,6 +6,7 @@
 #include "peerlab/exposed.hpp"
 #include "peerlab/params.hpp"
 #include "peerlab/population.hpp"
+#include "peerlab/prefetch.hpp"
 #include "peerlab/registry.hpp"
 #include "peerlab/uses.hpp"
 

@@ -111,7 +111,10 @@ using Messages = Types<Forward, Answer, Ask>;
 template <class Self>
 class Router {
  public:
-  void on_lookup(auto& node, Lookup lookup) { advance(node, Route{std::move(lookup)}); }
+  void on_lookup(auto& node, Lookup lookup) {
+    static_assert(check_hooks<decltype(node)>());
+    advance(node, Route{std::move(lookup)});
+  }
 
   /// Starts a lookup for the overlay's own upkeep. With `via` it starts there and avoids this node,
   /// as a node that is joining needs.
@@ -168,6 +171,35 @@ class Router {
 
  private:
   Self& self() { return static_cast<Self&>(*this); }
+
+  /// A hook with the wrong parameters would otherwise never be called, without a word.
+  template <class Node, class S = Self>
+  static constexpr bool check_hooks() {
+    static_assert(
+        !requires { &S::on_peer_dead; } || requires(S& s, Node n) { s.on_peer_dead(n, NodeId{}); },
+        "write void on_peer_dead(Node&, NodeId)");
+    static_assert(
+        !requires { &S::on_route_answered; } ||
+            requires(S& s, Node n, Route& r) { s.on_route_answered(n, r); },
+        "write void on_route_answered(Node&, Route&)");
+    static_assert(
+        !requires { &S::on_route_found; } ||
+            requires(S& s, Node n, Route& r) { s.on_route_found(n, r); },
+        "write void on_route_found(Node&, const Route&)");
+    static_assert(
+        !requires { &S::on_route_lost; } ||
+            requires(S& s, Node n, Route& r) { s.on_route_lost(n, r); },
+        "write void on_route_lost(Node&, const Route&)");
+    static_assert(
+        !requires { &S::on_route_ended; } ||
+            requires(S& s, Node n, Route& r) { s.on_route_ended(n, r, true); },
+        "write bool on_route_ended(Node&, const Route&, bool is_found)");
+    static_assert(
+        !requires { &S::on_owner_found; } ||
+            requires(S& s, Node n, Lookup& l) { s.on_owner_found(n, l); },
+        "write void on_owner_found(Node&, const Lookup&)");
+    return true;
+  }
 
   static void arrive(auto& node, Route& route, Step step, auto... latency) {
     route.is_closing = step.kind == Step::Kind::last;

@@ -7,18 +7,19 @@
 
 namespace peerlab::detail {
 
-/// Large runs wait on memory, so this asks the cache for what the next handlers will need. It does
-/// so a batch at a time, because only requests that stand close together overlap their page walks.
+/// Large runs wait on memory, so this asks the cache for what the next handlers will need. It is a
+/// pipeline of small batches: each stage reads only what the stage before it has asked for.
 /// Nothing here can change a result.
 struct Foresight {
-  static constexpr std::size_t batch = 32;
+  static constexpr std::size_t batch = 8;
 
   void before_turns(std::span<const NodeId> upcoming) const;
   /// `is_fresh` if nothing of these has been asked for yet.
   void before_events(std::span<const Event> upcoming, bool is_fresh) const;
 
   const HostBase& host;
-  bool has_boxes;
+  /// Of the largest message that does not fit in an event; 0 if all do.
+  std::size_t box_bytes;
 };
 
 }  // namespace peerlab::detail

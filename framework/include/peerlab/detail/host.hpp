@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <utility>
@@ -19,7 +19,6 @@ class Host final : public StateStore<P> {
   using Node = typename P::Node;
   using Store = StateStore<P>;
   using Store::config_;
-  using Store::slots_;
   static_assert(check_protocol<P>(typename Node::Kinds{}));
 
  public:
@@ -46,7 +45,7 @@ class Host final : public StateStore<P> {
   void start([[maybe_unused]] NodeId id) override {
     if constexpr (HasStart<P>) act(id, [](P& state, Node& node) { state.on_start(node); });
     if constexpr (HasCycle<P>) {
-      this->start_cycle(this->world->shard(id), id, slots_[id.index()].random);
+      this->start_cycle(this->world->shard(id), id, this->random_of(id));
     }
   }
 
@@ -106,13 +105,14 @@ class Host final : public StateStore<P> {
   }
 
   Node context(Shard& shard, NodeId id, Purpose purpose) {
-    return Node(config_, *this, shard, id, slots_[id.index()].random, purpose);
+    return Node(config_, *this, shard, id, this->random_of(id), purpose);
   }
 
-  Foresight foresight() const { return {*this, has_boxes(typename Node::Kinds{})}; }
+  Foresight foresight() const { return {*this, box_bytes(typename Node::Kinds{})}; }
   template <class... Kinds>
-  static constexpr bool has_boxes(Types<Kinds...>) {
-    return ((Request<Kinds> || !fits_in_event<Kinds>) || ...);
+  static constexpr std::size_t box_bytes(Types<Kinds...>) {
+    return std::max(
+        {std::size_t{0}, (Request<Kinds> || !fits_in_event<Kinds> ? sizeof(Kinds) : 0)...});
   }
 
   [[gnu::always_inline]] void note(Shard& shard, const Event& event) {
@@ -143,7 +143,7 @@ class Host final : public StateStore<P> {
 
   void queue_next_cycle(Shard& shard, const Event& event) {
     const Time due = Time{static_cast<Time::rep>(event.payload)} + this->cycle.every;
-    this->queue_cycle(shard, event.to, due, slots_[event.to.index()].random);
+    this->queue_cycle(shard, event.to, due, this->random_of(event.to));
   }
 
   void handle_lookup(Shard& shard, [[maybe_unused]] P& state, [[maybe_unused]] Node& node,

@@ -92,6 +92,9 @@ class HostBase : public Protocol {
   virtual void lend_neighbors(std::span<const NodeId> nodes,
                               std::span<const NodeId>* lists) const = 0;
 
+  /// Calls the class's `prefetch`, if it has one, on each event's node.
+  virtual void prefetch_tables(std::span<const Event> events) const = 0;
+
   const std::string& name() const final { return label; }
   std::vector<TrafficCount> traffic() const final;
   std::uint64_t received(NodeId node) const final;

@@ -60,9 +60,10 @@ struct alignas(64) Shard {
   Time now{};
   /// A sum over events, so that it does not depend on how they are dealt to threads.
   std::uint64_t fingerprint = 0;
-  std::uint64_t events = 0;
   /// The node whose handler is running, for error messages.
   NodeId current;
+  /// Not beside the fingerprint, or the compiler adds to both in one slow vector step.
+  std::uint64_t events = 0;
   /// On the cycle engine, while a handler runs: messages go to `turn` and not to the queue.
   bool in_turn = false;
   std::size_t index = 0;

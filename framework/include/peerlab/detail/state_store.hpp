@@ -37,13 +37,19 @@ class StateStore : public HostBase {
     } else {
       slots_[node.index()].state = P();
     }
-    slots_[node.index()].random = stream.fork(node.bits());
+    random_of(node) = stream.fork(node.bits());
   }
 
   void lend_neighbors([[maybe_unused]] std::span<const NodeId> nodes,
                       [[maybe_unused]] std::span<const NodeId>* lists) const final {
     if constexpr (lends_neighbors) {
       for (const NodeId node : nodes) *lists++ = state(node).neighbors();
+    }
+  }
+
+  void prefetch_tables([[maybe_unused]] std::span<const Event> events) const final {
+    if constexpr (requires(const P& own) { own.prefetch(); }) {
+      for (const Event& event : events) state(event.to).prefetch();
     }
   }
 
@@ -120,9 +126,15 @@ class StateStore : public HostBase {
   }
 
  protected:
+  /// A protocol without handlers, such as a list of links, needs no random stream for each node.
+  static constexpr bool is_passive = count_of(typename Node::Kinds{}) == 0 && !HasCycle<P> &&
+                                     !HasStart<P> && !HasLeave<P> && !HasLookup<P> &&
+                                     !HasFound<P> && !FollowsOverlay<P>;
+  struct NoRandom {};
+
   struct Slot {
     /// First, where `Foresight` looks for it.
-    Random random;
+    [[no_unique_address]] std::conditional_t<is_passive, NoRandom, Random> random;
     /// Braces would refuse a member whose default constructor is explicit, such as a KeySpace.
     P state = P();
   };
@@ -135,6 +147,14 @@ class StateStore : public HostBase {
       if (std::find(names.begin(), names.end(), "value") == names.end()) {
         exposed_.numbers.insert(exposed_.numbers.begin(), {"value", &P::value});
       }
+    }
+  }
+
+  Random& random_of([[maybe_unused]] NodeId node) {
+    if constexpr (is_passive) {
+      return passive_random_;
+    } else {
+      return slots_[node.index()].random;
     }
   }
 
@@ -196,6 +216,7 @@ class StateStore : public HostBase {
   }
 
   Exposed<P> exposed_;
+  Random passive_random_;
 };
 
 }  // namespace peerlab::detail

@@ -134,6 +134,10 @@ class Base : public Router<Self>,
     for (CircleId circle = 0; circle < self().circle_count(); ++circle) this->leave(node, circle);
   }
 
+  void prefetch() const {
+    peerlab::prefetch(ring.successors);
+    peerlab::prefetch(ring.fingers);
+  }
   bool owns(const Config& /*config*/, Key key) const { return ring.owns(key); }
   std::vector<NodeId> replicas(const Config& /*config*/, Key /*key*/, std::size_t count) const {
     std::vector<NodeId> next(std::min(count, ring.successors.size()));
