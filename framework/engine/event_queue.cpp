@@ -82,8 +82,8 @@ void EventQueue::pop_late() {
   late_.pop_back();
 }
 
-std::uint64_t EventQueue::next_occupied() const {
-  for (std::uint64_t bucket = next_bucket_; bucket < wheel_end_; bucket = (bucket | 63) + 1) {
+std::uint64_t EventQueue::next_occupied(std::uint64_t from) const {
+  for (std::uint64_t bucket = from; bucket < wheel_end_; bucket = (bucket | 63) + 1) {
     const std::uint64_t bits = occupied_[bucket % wheel_size / 64] >> (bucket % 64);
     if (bits != 0) return bucket + static_cast<unsigned>(std::countr_zero(bits));
   }
@@ -92,7 +92,7 @@ std::uint64_t EventQueue::next_occupied() const {
 
 bool EventQueue::open_next(Time limit) {
   while (true) {
-    std::uint64_t bucket = next_occupied();
+    std::uint64_t bucket = next_occupied(next_bucket_);
     const bool is_in_wheel = bucket < wheel_end_;
     if (!is_in_wheel) {
       if (far_->empty()) return false;
@@ -105,6 +105,8 @@ bool EventQueue::open_next(Time limit) {
     const std::size_t place = bucket % wheel_size;
     occupied_[place / 64] &= ~(std::uint64_t{1} << (place % 64));
     open(wheel_[place]);
+    // Messages are soon pushed to the buckets ahead, which were last used a whole turn ago.
+    __builtin_prefetch(&wheel_[(place + 256) % wheel_size]);
     next_bucket_ = bucket + 1;
     return true;
   }
@@ -117,7 +119,10 @@ void EventQueue::turn_wheel_to(std::uint64_t bucket) {
   while (!far_->empty() && far_->begin()->first < end_block) {
     Bucket& block = far_->begin()->second;
     visit_chunks(block, [this](std::span<const Event> events) {
-      for (const Event& event : events) append_to_wheel(event.ticks() >> bucket_bits, event);
+      for (const Event& event : events) {
+        if (event.action() == Action::lookup && is_void(event)) continue;
+        append_to_wheel(event.ticks() >> bucket_bits, event);
+      }
     });
     release(block);
     far_->erase(far_->begin());
@@ -125,16 +130,27 @@ void EventQueue::turn_wheel_to(std::uint64_t bucket) {
 }
 
 void EventQueue::open(Bucket& bucket) {
+  constexpr std::size_t instants = std::size_t{1} << bucket_bits;
   std::size_t size = 0;
   visit_chunks(bucket, [&](std::span<const Event> events) { size += events.size(); });
   if (open_.size() < size) open_.resize(size);
   const std::span<Event> sorted(open_.data(), size);
 
   if (bucket.first == bucket.last) {
-    std::copy_n(bucket.first->events.begin(), size, sorted.begin());
+    // Counting each event's rank has no branch to mispredict.
+    const Event* events = bucket.first->events.data();
+    std::array<std::uint64_t, chunk_size> keys;
+    for (std::size_t i = 0; i < size; ++i) {
+      keys[i] = (events[i].ticks() % instants << 32 | events[i].from.bits()) << 8 | i;
+    }
+    for (std::size_t i = 0; i < size; ++i) {
+      std::uint64_t rank = 0;
+      for (std::size_t other = 0; other < size; ++other) rank += (keys[other] - keys[i]) >> 63;
+      sorted[rank] = events[i];
+    }
   } else {
     // A counting sort by microsecond leaves only ties out of order.
-    constexpr std::size_t instants = std::size_t{1} << bucket_bits;
+
     std::array<std::uint32_t, instants> starts{};
     visit_chunks(bucket, [&](std::span<const Event> events) {
       for (const Event& event : events) ++starts[event.ticks() % instants];
@@ -156,11 +172,24 @@ void EventQueue::open(Bucket& bucket) {
         begin = end;
       }
     }
+    insertion_sort(sorted);
   }
-  insertion_sort(sorted);
   release(bucket);
   cursor_ = sorted.data();
   end_ = cursor_ + size;
+}
+
+std::array<std::span<const Event>, 2> EventQueue::next_buckets() const {
+  std::array<std::span<const Event>, 2> found;
+  std::uint64_t number = next_bucket_;
+  for (std::span<const Event>& events : found) {
+    number = next_occupied(number);
+    if (number == wheel_end_) break;
+    const Bucket& bucket = wheel_[number++ % wheel_size];
+    const Event* first = bucket.first->events.data();
+    events = {first, bucket.first == bucket.last ? bucket.write : first + chunk_size};
+  }
+  return found;
 }
 
 Time EventQueue::earliest() const {
@@ -168,7 +197,7 @@ Time EventQueue::earliest() const {
     return std::min(cursor_ != end_ ? cursor_->time() : Time::max(),
                     late_.empty() ? Time::max() : late_[0].event.time());
   }
-  std::uint64_t bucket = next_occupied();
+  std::uint64_t bucket = next_occupied(next_bucket_);
   if (bucket == wheel_end_) {
     if (far_->empty()) return max_time;
     bucket = far_->begin()->first << block_bits;

@@ -10,6 +10,7 @@ namespace peerlab::detail {
 namespace {
 
 constexpr std::size_t batch = Foresight::batch;
+constexpr std::size_t event_lead = 5 * batch;
 constexpr std::size_t line = 64;
 /// Smaller networks stay in the cache.
 constexpr std::size_t least_slots = 4096;
@@ -27,7 +28,8 @@ const char* slot_of(const HostBase& host, NodeId node) {
 [[gnu::always_inline]] inline void fetch_slot(const HostBase& host, NodeId node) {
   __builtin_prefetch(slot_of(host, node));
   if (line % host.slot_size != 0) {
-    __builtin_prefetch(slot_of(host, node) + std::min(host.slot_size - 1, line));
+    __builtin_prefetch(slot_of(host, node) + std::min(host.slot_size - 1, 2 * line));
+    if (host.slot_size > line) __builtin_prefetch(slot_of(host, node) + line);
   }
 }
 
@@ -44,7 +46,7 @@ const char* slot_of(const HostBase& host, NodeId node) {
 [[gnu::always_inline]] inline void fetch_box(const Event& event, std::size_t bytes) {
   const char* box =
       event.payload > 0xffff ? box_of<char>(event) : reinterpret_cast<const char*>(&event);
-  for (std::size_t offset = 0; offset < std::min(bytes, 3 * line); offset += line) {
+  for (std::size_t offset = 0; offset < std::min(bytes + line, 4 * line); offset += line) {
     __builtin_prefetch(box + offset);
   }
 }
@@ -113,14 +115,26 @@ void Foresight::before_turns(std::span<const NodeId> upcoming) const {
   if (source == &host) LikelyLinks(host, batch_at(upcoming, 0)).fetch_partners_lists();
 }
 
-void Foresight::before_events(std::span<const Event> upcoming, bool is_fresh) const {
+void Foresight::before_events(const EventQueue& queue) const {
   if (host.network->slots() < least_slots) return;
+  const std::span<const Event> upcoming = queue.upcoming();
+  std::span<const Event> far = batch_at(upcoming, event_lead);
+  std::span<const Event> near = batch_at(upcoming, batch);
+  if (queue.is_fresh()) {
+    const std::size_t current = (upcoming.size() - 1) % batch + 1;
+    // Small buckets leave no time within themselves, so there the stages work whole buckets ahead.
+    const auto [next, after_next] = upcoming.size() <= event_lead
+                                        ? queue.next_buckets()
+                                        : std::array{batch_at(upcoming, 0, batch + current),
+                                                     batch_at(upcoming, 0, event_lead + current)};
+    near = next;
+    far = after_next;
+  } else if (upcoming.size() <= batch || queue.open_size() <= event_lead) {
+    return;
+  }
+
   const HostBase* source = host.abilities.has_cycle ? host.neighbor_source : nullptr;
-  const auto stage = [&](std::size_t lead) {
-    return is_fresh ? batch_at(upcoming, 0, lead + (upcoming.size() - 1) % batch + 1)
-                    : batch_at(upcoming, lead);
-  };
-  for (const Event& event : stage(5 * batch)) {
+  for (const Event& event : far) {
     fetch_slot(host, event.to);
     if (box_bytes > 0) fetch_box(event, box_bytes);
     if (source != nullptr) {
@@ -128,12 +142,11 @@ void Foresight::before_events(std::span<const Event> upcoming, bool is_fresh) co
       __builtin_prefetch(slot_of(event.action() == Action::cycle ? *source : host, event.to));
     }
   }
-  const std::span<const Event> near = stage(batch);
   host.prefetch_tables(near);
   if (source == nullptr) return;
   std::array<NodeId, 2 * batch> turns;
   std::size_t count = 0;
-  for (const Event& event : near) {
+  for (const Event& event : batch_at(near, 0, turns.size())) {
     turns[count] = event.to;
     count += event.action() == Action::cycle ? 1U : 0U;
   }

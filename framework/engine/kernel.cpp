@@ -123,6 +123,7 @@ void Kernel::start() {
   for (std::size_t slot = 0; slot < network().slots(); ++slot) {
     if (const NodeId node = membership_.occupant(slot)) start_node(node);
   }
+  if (network().slots() >= 4096) collapse_heap();
   world_.is_under_way = true;
   membership_.start_counting();
   mark_progress();

@@ -9,6 +9,8 @@ namespace peerlab::detail {
 /// spends much of its time on address translation.
 void* allocate_big(std::size_t bytes);
 void free_big(void* memory, std::size_t bytes) noexcept;
+/// Asks for huge pages under the ordinary heap too, where protocols keep their tables.
+void collapse_heap();
 
 template <class T>
 struct BigAllocator {

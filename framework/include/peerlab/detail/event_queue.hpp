@@ -51,8 +51,15 @@ class EventQueue {
   }
   /// The rest of the open bucket, for prefetching.
   std::span<const Event> upcoming() const { return {cursor_, end_}; }
+  std::size_t open_size() const { return static_cast<std::size_t>(end_ - open_.data()); }
   /// Whether the bucket has only just been opened.
   bool is_fresh() const { return cursor_ == open_.data(); }
+
+  /// The first events of the next two buckets, in no order, for prefetching.
+  std::array<std::span<const Event>, 2> next_buckets() const;
+
+  /// Asked of far-off lookup events as they come near. Those that it names are dropped.
+  std::function<bool(const Event&)> is_void = [](const Event&) { return false; };
 
   /// No event is earlier. `max_time` when there is none.
   Time earliest() const;
@@ -100,7 +107,7 @@ class EventQueue {
   void push_elsewhere(std::uint64_t header, NodeId to, NodeId from, std::uint64_t payload);
   const Event* peek_slowly(Time limit);
   void pop_late();
-  std::uint64_t next_occupied() const;
+  std::uint64_t next_occupied(std::uint64_t from) const;
   bool open_next(Time limit);
   void turn_wheel_to(std::uint64_t bucket);
   void open(Bucket& bucket);

@@ -14,8 +14,7 @@ struct Foresight {
   static constexpr std::size_t batch = 8;
 
   void before_turns(std::span<const NodeId> upcoming) const;
-  /// `is_fresh` if nothing of these has been asked for yet.
-  void before_events(std::span<const Event> upcoming, bool is_fresh) const;
+  void before_events(const EventQueue& queue) const;
 
   const HostBase& host;
   /// Of the largest message that does not fit in an event; 0 if all do.

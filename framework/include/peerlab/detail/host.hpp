@@ -59,7 +59,7 @@ class Host final : public StateStore<P> {
       const Event event = *next;
       if (const auto upcoming = shard.queue.upcoming();
           upcoming.size() % Foresight::batch == 0 || shard.queue.is_fresh()) {
-        if (next == upcoming.data()) foresight().before_events(upcoming, shard.queue.is_fresh());
+        if (next == upcoming.data()) foresight().before_events(shard.queue);
       }
       shard.queue.pop(next);
       shard.standstill = event.time() == shard.now ? shard.standstill + 1 : 0;
@@ -128,6 +128,7 @@ class Host final : public StateStore<P> {
     if (this->network->has_lost_nodes() && !this->network->is_up(event.to)) [[unlikely]] {
       return miss(shard, Event(event));
     }
+    if (HasLookup<P> && shard.is_needless_deadline(event)) return;
     note(shard, event);
     Node node = context(shard, event.to, event.purpose());
     P& state = this->state(event.to);

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <optional>
 #include <type_traits>
+#include <utility>
 
 #include "peerlab/detail/box_pool.hpp"
 #include "peerlab/detail/event.hpp"
@@ -52,6 +53,15 @@ struct Periodic {
 /// nothing, and a time-out is queued only once it is certain to happen.
 template <class R>
 struct Call {
+  // As an aggregate it would first be cleared whole, which is slow.
+  template <class Message>
+  Call(Message&& request, NodeId caller, NodeId callee, Time timeout, std::uint32_t resends)
+      : request(std::forward<Message>(request)),
+        caller(caller),
+        callee(callee),
+        timeout(timeout),
+        resends(resends) {}
+
   R request;
   NodeId caller;
   NodeId callee;

@@ -57,6 +57,16 @@ class alignas(64) EventList {
 
 /// All that one thread changes while handlers run, apart from the state of its own nodes.
 struct alignas(64) Shard {
+  Shard() {
+    queue.is_void = [this](const Event& event) { return is_needless_deadline(event); };
+  }
+
+  /// Its lookup has ended. It is no part of the history, so it may be dropped at any time.
+  bool is_needless_deadline(const Event& event) {
+    return event.action() == Action::lookup &&
+           static_cast<LookupStep>(event.kind()) == LookupStep::deadline &&
+           lookups.find(event.payload) == nullptr;
+  }
   Time now{};
   /// A sum over events, so that it does not depend on how they are dealt to threads.
   std::uint64_t fingerprint = 0;
