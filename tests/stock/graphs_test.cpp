@@ -12,7 +12,7 @@ using Numbers = std::vector<double>;
 
 namespace {
 
-constexpr const char* wired =
+constexpr const char* graph_scenario =
     R"({"engine": {"type": "cycle", "until": 1}, "protocols": [{"type": "links"}]})";
 
 support::Settings settings(std::size_t size, const std::string& wire, const std::string& observer) {
@@ -22,7 +22,7 @@ support::Settings settings(std::size_t size, const std::string& wire, const std:
 
 RunResult wired(std::size_t size, const std::string& wire,
                 const std::string& observer = R"("graph_stats")") {
-  return support::run(support::scenario(wired, settings(size, wire, observer)));
+  return support::run(support::scenario(graph_scenario, settings(size, wire, observer)));
 }
 
 Table measure(std::size_t size, const std::string& wire,
@@ -149,7 +149,7 @@ TEST_CASE("samples come near the exact figures, and threads change nothing") {
   for (const char* name : {"path_length", "clustering"}) {
     CHECK(std::abs(last(sampled, name) / last(exact, name) - 1) < 0.05);
   }
-  const Scenario scenario = support::scenario(wired, settings(1500, wire, R"("graph_stats")"));
+  const Scenario scenario = support::scenario(graph_scenario, settings(1500, wire, R"("graph_stats")"));
   CHECK(Run(scenario, 1, {.threads = 3}).finish().tables[0].rows == exact.rows);
 }
 
@@ -181,7 +181,7 @@ TEST_CASE("graphs are exported, and an export can be wired again") {
 TEST_CASE("wire refuses what it cannot use") {
   const support::ScratchFolder folder;
   const auto refuses = [](const std::string& wire, const char* cause) {
-    return support::refusal(wired, settings(5, wire, R"("graph_stats")")).find(cause) !=
+    return support::refusal(graph_scenario, settings(5, wire, R"("graph_stats")")).find(cause) !=
            std::string::npos;
   };
   CHECK(refuses(R"("graph": "tree")", "k: this `graph` needs it"));

@@ -6,6 +6,10 @@ function(peerlab_set_options target)
                                            $<$<BOOL:${PEERLAB_STRICT}>:-Werror>)
   # Clang 19 finds a deprecated call inside libstdc++ 12's own std::stable_sort.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
+  # GCC 12 sees an overlap in `"a" + std::string(...)` where there is none.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
   if(NOT PROJECT_IS_TOP_LEVEL)
     peerlab_optimise_by_default(${target})
   endif()
