@@ -149,7 +149,8 @@ TEST_CASE("samples come near the exact figures, and threads change nothing") {
   for (const char* name : {"path_length", "clustering"}) {
     CHECK(std::abs(last(sampled, name) / last(exact, name) - 1) < 0.05);
   }
-  const Scenario scenario = support::scenario(graph_scenario, settings(1500, wire, R"("graph_stats")"));
+  const Scenario scenario =
+      support::scenario(graph_scenario, settings(1500, wire, R"("graph_stats")"));
   CHECK(Run(scenario, 1, {.threads = 3}).finish().tables[0].rows == exact.rows);
 }
 

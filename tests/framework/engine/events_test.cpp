@@ -102,10 +102,11 @@ TEST_CASE("the queue gives events by time, then sender, then order of pushing") 
       now += random.between({}, reach);
       auto expected = model.begin();
       for (; const detail::Event* next = queue.peek(now); ++expected) {
-        RC_ASSERT(expected != model.end() && next->payload == expected->payload);
+        RC_ASSERT(expected != model.end());
+        RC_ASSERT(next->payload == expected->payload);
         queue.pop(next);
       }
-      RC_ASSERT(expected == model.end() || expected->time() >= now);
+      if (expected != model.end()) RC_ASSERT(expected->time() >= now);
       model.erase(model.begin(), expected);
     }
   }));

@@ -59,7 +59,7 @@ TEST_CASE("every route equals the plain model's") {
                 "controls=[]", R"(observers=[{"type":"lookup_log"}])",
                 "protocols.chord.successors=" + std::to_string(successors),
                 "protocols.chord.routing=" + routing, "protocols.chord.type=" + type}));
-  for (int i = 0; i < 12; ++i) {
+  for (std::size_t i = 0; i < 12; ++i) {
     const Key source = random.pick(ids);
     const Key key =
         std::array{Key{0},           keys.max(),
