@@ -117,7 +117,8 @@ struct CltChord : chord::Base<CltChord>, TableUpkeep<CltChord> {
     const Config& config = all.config();
     if (config.start != Config::Start::converged) return;
     Random random = all.random();
-    for (RegionId region = 0; region < all.network().region_names().size(); ++region) {
+    const auto regions = static_cast<RegionId>(all.network().region_names().size());
+    for (RegionId region = 0; region < regions; ++region) {
       const std::span<const NodeId> members = all.network().nodes_in(region);
       std::vector<NodeId> pool(members.begin(), members.end());
       for (const NodeId node : members) {

@@ -39,7 +39,7 @@ struct TwoCircleChord : chord::Base<TwoCircleChord> {
     return Base::next_hop(node, route);
   }
 
-  std::size_t circle_count() const { return 1 + uppers.size(); }
+  CircleId circle_count() const { return static_cast<CircleId>(1 + uppers.size()); }
   chord::Ring& circle(CircleId circle) { return circle == 0 ? ring : upper(circle).ring; }
   Upper& upper(CircleId circle) { return uppers[circle - 1U]; }
 

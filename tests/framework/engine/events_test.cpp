@@ -82,7 +82,7 @@ const char* const busy_ring = R"({
 }  // namespace
 
 TEST_CASE("the queue gives events by time, then sender, then order of pushing") {
-  CHECK(rc::check([](std::uint64_t seed) {
+  const bool holds = rc::check([](std::uint64_t seed) {
     Random random(seed);
     detail::EventQueue queue;
     std::vector<detail::Event> model;
@@ -109,7 +109,8 @@ TEST_CASE("the queue gives events by time, then sender, then order of pushing") 
       if (expected != model.end()) RC_ASSERT(expected->time() >= now);
       model.erase(model.begin(), expected);
     }
-  }));
+  });
+  CHECK(holds);
 }
 
 TEST_CASE("messages that arrive together come by sender, each sender's in order") {

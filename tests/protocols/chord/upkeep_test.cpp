@@ -120,7 +120,7 @@ TEST_CASE("a ring shrinks to one node and grows again") {
   CHECK(net.lookup(net.nodes()[0], 12345).outcome == Outcome::correct);
   for (int i = 0; i < 12; ++i) net.simulation().add_node();
   net.run_for(10min);
-  CHECK(faults_of(net) == "");
+  CHECK_THAT(faults_of(net), Catch::Matchers::Equals(""));
 }
 
 TEST_CASE("nodes that all join at once reach the converged tables, on both engines") {
@@ -144,7 +144,7 @@ TEST_CASE("nodes that all join at once reach the converged tables, on both engin
   TestNetwork joined(ring_of(type, 60, settings));
   joined.run_for(20min);
   CHECK(links_of(joined) == links_of(converged));
-  CHECK(faults_of(joined) == "");
+  CHECK_THAT(faults_of(joined), Catch::Matchers::Equals(""));
 }
 
 TEST_CASE("a ring survives what is beyond Zave's assumptions") {
@@ -165,7 +165,7 @@ TEST_CASE("a ring survives what is beyond Zave's assumptions") {
     }
   }
   net.run_for(15min);
-  CHECK(faults_of(net) == "");
+  CHECK_THAT(faults_of(net), Catch::Matchers::Equals(""));
 }
 
 TEST_CASE("a newcomer is known at once where the old predecessor is told") {
@@ -227,7 +227,7 @@ TEST_CASE("circles chosen by delay gather nearby nodes") {
       CHECK(net.network().region(next) == net.network().region(node));
     }
   }
-  CHECK(faults_of(net) == "");
+  CHECK_THAT(faults_of(net), Catch::Matchers::Equals(""));
 }
 
 TEST_CASE("only a ring that remembers heals after a partition") {

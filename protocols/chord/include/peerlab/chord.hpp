@@ -54,7 +54,7 @@ class Base : public Router<Self>,
 
   /// A variant with further rings replaces these three, and calls `start_circle` for each ring that
   /// the node belongs in.
-  std::size_t circle_count() const { return 1; }
+  CircleId circle_count() const { return 1; }
   Ring& circle(CircleId /*circle*/) { return ring; }
   std::vector<RingView> rings(const Config& config) const { return {ring.view("base", config)}; }
 
