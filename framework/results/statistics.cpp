@@ -10,7 +10,10 @@ double t_quantile_95(std::size_t degrees_of_freedom) {
   thread_local std::map<std::size_t, double> known;
   const auto [entry, is_new] = known.try_emplace(degrees_of_freedom);
   if (is_new) {
-    const boost::math::students_t distribution(static_cast<double>(degrees_of_freedom));
+    // No long double: it differs between CPUs, and under Valgrind Boost's use of it aborts.
+    using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    const boost::math::students_t_distribution<double, InDouble> distribution(
+        static_cast<double>(degrees_of_freedom));
     // Rounded, because the last bits depend on the C library and summary.csv must not.
     entry->second = std::round(quantile(distribution, 0.975) * 1e11) / 1e11;
   }

@@ -84,8 +84,9 @@ std::string describe(const Sample& sample, std::optional<int> digits) {
   if (margin == 0) return format_number(mean, digits) + " ± 0";
   if (!digits) {
     // Two digits of the margin, and the mean no finer than that.
-    const auto for_margin = natural_digits(margin);
-    if (for_margin) digits = std::max(*for_margin - 2, 0);
+    const int shift = margin < 1e-4 && std::abs(mean) >= 1e-2 ? 3 : 0;
+    const auto for_margin = natural_digits(shift > 0 ? margin * 1e3 : margin);
+    if (for_margin) digits = std::max(*for_margin + shift - 2, 0);
   }
   return fmt::format("{} ± {} ({})", format_number(mean, digits), format_number(margin, digits),
                      format_number(*sample.deviation(), digits));
