@@ -32,6 +32,11 @@ set_target_properties(peerlab PROPERTIES
   VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # Calls within the library then go direct, and it loads faster.
+  target_link_options(peerlab PRIVATE LINKER:-Bsymbolic-functions)
+endif()
+
 add_subdirectory(framework)
 add_subdirectory(protocols)
 add_subdirectory(observers)

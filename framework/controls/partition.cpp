@@ -39,7 +39,8 @@ class Partition : public Control {
     for (const NodeId node : machines) {
       if (is_cut_off_.empty() || is_in_region(simulation, node)) cut_off(simulation, node);
     }
-    if (duration_) simulation.wake_at(simulation.now() + duration_->time, splits_);
+    for (const NodeId node : simulation.network().machines_down()) on_join(simulation, node);
+    if (duration_) simulation.wake_at(simulation.now() + *duration_, splits_);
   }
 
   void on_join(Simulation& simulation, NodeId node) override {
@@ -70,7 +71,7 @@ class Partition : public Control {
 
   double fraction_ = 0.5;
   std::vector<std::string> region_names_;
-  std::optional<Moment> duration_;
+  std::optional<Time> duration_;
   /// By region; empty for a random split.
   std::vector<bool> is_cut_off_;
   std::vector<NodeId> far_side_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 
 #include "peerlab/detail/payload.hpp"
 
@@ -27,10 +26,16 @@ const char* slot_of(const HostBase& host, NodeId node) {
 
 [[gnu::always_inline]] inline void fetch_slot(const HostBase& host, NodeId node) {
   __builtin_prefetch(slot_of(host, node));
-  if (line % host.slot_size != 0) {
+  // Slots of a size that divides a line never straddle two.
+  if (host.slot_size > line || (host.slot_size & (host.slot_size - 1)) != 0) {
     __builtin_prefetch(slot_of(host, node) + std::min(host.slot_size - 1, 2 * line));
     if (host.slot_size > line) __builtin_prefetch(slot_of(host, node) + line);
   }
+}
+
+[[gnu::always_inline]] inline void fetch_slots(const HostBase& host,
+                                               std::span<const NodeId> nodes) {
+  for (const NodeId node : nodes) fetch_slot(host, node);
 }
 
 /// Twice the list, since what is known of each neighbour usually follows it.
@@ -51,68 +56,62 @@ const char* slot_of(const HostBase& host, NodeId node) {
   }
 }
 
+/// Of at most two batches of nodes.
+void fetch_lists(const HostBase& source, std::span<const NodeId> nodes) {
+  std::array<std::span<const NodeId>, 2 * batch> lists;
+  source.lend_neighbors(nodes, lists.data());
+  std::for_each_n(lists.begin(), nodes.size(), fetch_list);
+}
+
 /// A turn usually begins by picking a random neighbour, and a copy of the node's stream tells
 /// which. A wrong guess costs time only.
 class LikelyLinks {
  public:
-  [[gnu::always_inline]] LikelyLinks(const HostBase& host, std::span<const NodeId> nodes)
-      : host_(host), nodes_(nodes) {
-    host.neighbor_source->lend_neighbors(nodes, lists_.data());
+  /// Of at most two batches of nodes.
+  LikelyLinks(const HostBase& host, std::span<const NodeId> nodes) : count_(nodes.size()) {
+    host.neighbor_source->guess_links(nodes, host, links_.data());
   }
-
-  [[gnu::always_inline]] void fetch() const {
-    for (std::size_t i = 0; i < nodes_.size(); ++i) {
-      if (host_.neighbor_source == &host_) {
-        fetch_list(lists_[i]);
-      } else if (!lists_[i].empty()) {
-        // Read once, so it should not push the nodes' state out of the cache.
-        __builtin_prefetch(&guess(i), 0, 0);
-      }
-    }
-  }
-
-  [[gnu::always_inline]] void fetch_partners() const {
-    for (std::size_t i = 0; i < nodes_.size(); ++i) {
-      if (!lists_[i].empty()) fetch_slot(host_, guess(i));
-    }
-  }
-
-  /// A protocol that keeps its own neighbours reads both ends' whole lists.
-  void fetch_partners_lists() const {
-    std::array<NodeId, batch> partners;
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < nodes_.size(); ++i) {
-      if (!lists_[i].empty() && guess(i).index() < host_.network->slots())
-        partners[count++] = guess(i);
-    }
-    LikelyLinks(host_, {partners.data(), count}).fetch();
-  }
+  std::span<const NodeId* const> all() const { return {links_.data(), count_}; }
 
  private:
-  const NodeId& guess(std::size_t i) const {
-    Random random;
-    std::memcpy(static_cast<void*>(&random), slot_of(host_, nodes_[i]), sizeof random);
-    return lists_[i][random.below(lists_[i].size())];
-  }
-
-  const HostBase& host_;
-  std::span<const NodeId> nodes_;
-  std::array<std::span<const NodeId>, 2 * batch> lists_;
+  std::array<const NodeId*, 2 * batch> links_;
+  std::size_t count_;
 };
+
+/// Each is read once, so it should not push the nodes' state out of the cache.
+[[gnu::always_inline]] inline void fetch_links(std::span<const NodeId* const> links) {
+  for (const NodeId* link : links) __builtin_prefetch(link, 0, 0);
+}
+
+/// For a protocol that keeps its own neighbours, and so reads both ends' whole lists.
+void before_exchanges(const HostBase& host, std::span<const NodeId> upcoming) {
+  fetch_lists(host, batch_at(upcoming, 2 * batch));
+  const LikelyLinks likely(host, batch_at(upcoming, 0, 2 * batch));
+  std::array<NodeId, batch> partners;
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < likely.all().size(); ++i) {
+    const NodeId partner = *likely.all()[i];
+    if (i >= batch) {
+      fetch_slot(host, partner);
+    } else if (partner.index() < host.network->slots()) {
+      partners[count++] = partner;
+    }
+  }
+  fetch_lists(host, {partners.data(), count});
+}
 
 }  // namespace
 
 void Foresight::before_turns(std::span<const NodeId> upcoming) const {
   if (host.network->slots() < least_slots) return;
   const HostBase* source = host.neighbor_source;
-  for (const NodeId node : batch_at(upcoming, 3 * batch)) {
-    fetch_slot(host, node);
-    if (source != nullptr && source != &host) fetch_slot(*source, node);
-  }
+  fetch_slots(host, batch_at(upcoming, 3 * batch));
   if (source == nullptr) return;
-  LikelyLinks(host, batch_at(upcoming, 2 * batch)).fetch();
-  LikelyLinks(host, batch_at(upcoming, batch)).fetch_partners();
-  if (source == &host) LikelyLinks(host, batch_at(upcoming, 0)).fetch_partners_lists();
+  if (source == &host) return before_exchanges(host, upcoming);
+  fetch_slots(*source, batch_at(upcoming, 3 * batch));
+  const LikelyLinks likely(host, batch_at(upcoming, batch, 2 * batch));
+  for (const NodeId* partner : batch_at(likely.all(), 0)) fetch_slot(host, *partner);
+  fetch_links(batch_at(likely.all(), batch));
 }
 
 void Foresight::before_events(const EventQueue& queue) const {
@@ -150,7 +149,9 @@ void Foresight::before_events(const EventQueue& queue) const {
     turns[count] = event.to;
     count += event.action() == Action::cycle ? 1U : 0U;
   }
-  LikelyLinks(host, {turns.data(), count}).fetch();
+  if (source == &host) return fetch_lists(host, {turns.data(), count});
+  const LikelyLinks likely(host, {turns.data(), count});
+  fetch_links(likely.all());
 }
 
 }  // namespace peerlab::detail

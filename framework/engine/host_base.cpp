@@ -63,6 +63,12 @@ void HostBase::prepare(Setup& setup) {
                                       "least {}",
                                       to_string(2 * bounds.least)));
   }
+  if (routes_recursively() && timeout >= 2 * bounds.least && timeout < 2 * bounds.worst) {
+    setup.warn("timeout",
+               fmt::format("a round trip can take {}. After each late acknowledgement a recursive "
+                           "lookup goes on twice, so if many are late its copies swamp the run",
+                           to_string(2 * bounds.worst)));
+  }
   if (!resends_setting_) resends_setting_ = resends_for(channel->loss());
   resends = *resends_setting_;
   prepare_config(setup);

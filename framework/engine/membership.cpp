@@ -155,6 +155,15 @@ std::span<const NodeId> Network::machines() const {
   return membership_->copies_.empty() ? nodes() : membership_->machines_.nodes();
 }
 
+std::vector<NodeId> Network::machines_down() const {
+  std::vector<NodeId> down;
+  for (std::size_t slot = 0; slot < slots(); ++slot) {
+    const NodeId node = membership_->occupant(slot);
+    if (is_down(node) && machine_of(node) == node) down.push_back(node);
+  }
+  return down;
+}
+
 NodeId Network::machine_of(NodeId node) const {
   return membership_->copies_.empty() ? node : membership_->copies_[node.index()].first;
 }

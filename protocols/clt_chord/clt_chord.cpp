@@ -37,7 +37,7 @@ struct CltChord : chord::Base<CltChord>, TableUpkeep<CltChord> {
     if (node.config().reading == Config::Reading::intervals) {
       if (Location* owner = table.owner_of(route)) {
         ++owner->answers;
-        return Step::last(owner->peer.node);
+        return Step::guess(owner->peer.node);
       }
     }
     return Base::next_hop(node, route);

@@ -7,6 +7,7 @@
 namespace peerlab::storage {
 
 void Storage::put(Node& node, Key key, std::uint64_t operation) {
+  node.note(put_begun, key, 0, operation);
   begin(node, operation, {.item = {key, operation}, .is_put = true});
 }
 
@@ -50,7 +51,7 @@ Access::Reply Storage::on_request(Node& node, NodeId /*from*/, const Access& acc
   } else if (access.is_for_owner) {
     // A newcomer's value may still lie with the node next in line, even where z is 1.
     const std::size_t others = std::max(node.config().replicas - 1, written > 0 ? 0U : 1U);
-    reply.replicas = node.config().overlay->replicas(node.self(), key, others);
+    reply.replicas = next_in_line(node, key, others);
   }
   return reply;
 }

@@ -132,7 +132,7 @@ void Storage::on_leave(Node& node) {
   const Config& config = node.config();
   std::map<NodeId, std::vector<Item>> bequests;
   for (const auto& [key, copy] : copies_) {
-    for (const NodeId heir : config.overlay->replicas(node.self(), key, config.replicas)) {
+    for (const NodeId heir : next_in_line(node, key, config.replicas)) {
       bequests[heir].push_back({key, copy.version});
     }
   }

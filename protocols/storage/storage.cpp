@@ -1,5 +1,6 @@
 #include "storage.hpp"
 
+#include <algorithm>
 #include <string>
 
 namespace peerlab::storage {
@@ -42,8 +43,24 @@ Version Storage::version_of(Key key) const {
   return found != copies_.end() ? found->second.version : 0;
 }
 
+std::vector<NodeId> Storage::next_in_line(Node& node, Key key, std::size_t count) {
+  const Protocol& overlay = *node.config().overlay;
+  const Network& network = node.server_view();
+  if (network.machines().size() == network.size()) return overlay.replicas(node.self(), key, count);
+  // Virtual nodes fail with their machine, which their addresses give away.
+  std::vector<NodeId> machines{network.machine_of(node.self())};
+  std::vector<NodeId> chosen;
+  for (const NodeId peer : overlay.replicas(node.self(), key, overlay.replica_limit())) {
+    const NodeId machine = network.exists(peer) ? network.machine_of(peer) : peer;
+    if (chosen.size() == count || std::ranges::count(machines, machine) > 0) continue;
+    machines.push_back(machine);
+    chosen.push_back(peer);
+  }
+  return chosen;
+}
+
 std::vector<NodeId> Storage::replicas_of(Node& node, Key key) {
-  return node.config().overlay->replicas(node.self(), key, node.config().replicas - 1);
+  return next_in_line(node, key, node.config().replicas - 1);
 }
 
 PEERLAB_PROTOCOL(Storage, "storage", "Values on z replicas, over any overlay");

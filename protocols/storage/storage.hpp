@@ -20,6 +20,7 @@ struct Item {
 };
 
 // What a client tells the observers. A note's value is a version, and its tag the operation's.
+inline constexpr std::string_view put_begun = "put_begun";
 inline constexpr std::string_view put_done = "put_done";
 inline constexpr std::string_view put_failed = "put_failed";
 inline constexpr std::string_view get_begun = "get_begun";
@@ -162,6 +163,7 @@ class Storage {
   /// Gives whether it was later than the copy here.
   bool store(Node& node, Item item);
   Version version_of(Key key) const;
+  static std::vector<NodeId> next_in_line(Node& node, Key key, std::size_t count);
   static std::vector<NodeId> replicas_of(Node& node, Key key);
   void schedule_repair(Node& node);
   void settle_next_doubt(Node& node);

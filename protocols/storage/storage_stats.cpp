@@ -30,14 +30,19 @@ struct Ledger {
   Uses<Storage> store;
   std::map<Key, Version> acknowledged{};
   std::map<std::uint64_t, OpenGet> open_gets{};
+  std::map<std::uint64_t, NodeId> open_puts{};
   Window window{};
 
   void add(const Note& note) {
     const auto version = static_cast<Version>(note.value);
-    if (note.what == put_done) {
+    if (note.what == put_begun) {
+      open_puts[note.tag] = note.node;
+    } else if (note.what == put_done) {
+      open_puts.erase(note.tag);
       ++window.puts;
       acknowledged[note.key] = std::max(acknowledged[note.key], version);
     } else if (note.what == put_failed) {
+      open_puts.erase(note.tag);
       ++window.puts_failed;
     } else if (note.what == get_begun) {
       const auto latest = acknowledged.find(note.key);
@@ -93,6 +98,8 @@ class StorageStats : public Observer {
       Window w = std::exchange(ledger.window, {});
       w.gets_failed += std::erase_if(
           ledger.open_gets, [&](const auto& get) { return !network.exists(get.second.client); });
+      w.puts_failed += std::erase_if(ledger.open_puts,
+                                     [&](const auto& put) { return !network.exists(put.second); });
       const std::map<Key, std::uint64_t> copies = count_copies(ledger, network);
       double total = 0;
       for (const auto& [key, count] : copies) total += static_cast<double>(count);

@@ -44,6 +44,9 @@ void Config::declare(Params& p) {
 
 void Config::prepare(Setup& setup) {
   chord::Config::prepare(setup);
+  if (fingers == Fingers::symmetric) {
+    setup.fail("fingers", "the upper circles route clockwise, which would undo a hop past the key");
+  }
   region_names = setup.regions();
   if (!setup.given("circles")) {
     Rank& only = ranks.emplace_back();

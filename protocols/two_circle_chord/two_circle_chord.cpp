@@ -66,8 +66,9 @@ struct TwoCircleChord : chord::Base<TwoCircleChord> {
     Upper& own = upper(circle);
     if (own.awaited > 0) return;
     const Rank& rank = node.config().rank_of(circle);
-    const bool is_landmark =
-        node.is_founder() && node.server_view().serial(node.self()) < rank.count;
+    const bool is_landmark = node.is_founder() &&
+                             node.server_view().serial(node.self()) < rank.count &&
+                             node.server_view().machine_of(node.self()) == node.self();
     if (is_landmark || (!node.older_contact() && (!node.any_contact() || is_tired(circle)))) {
       own.number = node.server_view().serial(node.self());
       return enter(node, circle);

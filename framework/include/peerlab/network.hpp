@@ -31,6 +31,8 @@ class Network {
   /// One node of each machine that is up. Churn picks from these, because a machine's virtual
   /// nodes come and go together. Without `network.virtual_nodes` it is `nodes()`.
   std::span<const NodeId> machines() const;
+  /// The same for machines that are down. It takes time in proportion to `slots()`.
+  std::vector<NodeId> machines_down() const;
   /// The node that stands for this node's machine in `machines()`.
   NodeId machine_of(NodeId node) const;
   /// The size for an array indexed by `NodeId::index()`.

@@ -46,14 +46,19 @@ struct Step {
   enum class Kind : std::uint8_t { here, hop, last, stuck };
   Kind kind = Kind::stuck;
   bool is_marked = false;
+  bool is_guess = false;
   NodeId next{};
 
   /// This node owns the key.
   static Step here() { return {Kind::here}; }
   /// `is_marked` counts the hop in the overlay's `marked_hops`.
-  static Step hop(NodeId next, bool is_marked = false) { return {Kind::hop, is_marked, next}; }
+  static Step hop(NodeId next, bool is_marked = false) {
+    return {Kind::hop, is_marked, false, next};
+  }
   /// To the node taken for the owner. It adds to the route's length, and is no hop.
-  static Step last(NodeId next) { return {Kind::last, false, next}; }
+  static Step last(NodeId next) { return {Kind::last, false, false, next}; }
+  /// The same from a table that may be stale: if the node passes the route on, it was a hop.
+  static Step guess(NodeId next) { return {Kind::last, false, true, next}; }
   static Step stuck() { return {}; }
 };
 
@@ -127,8 +132,8 @@ class Router {
 
   Ack on_request(auto& node, NodeId /*from*/, const routing::Forward& forward) {
     Route route = forward.route;
-    arrive(node, route, forward.step);
-    advance(node, std::move(route));
+    const Step step = arrive(node, route, forward.step);
+    take(node, std::move(route), step, {});
     return {};
   }
   void on_timeout(auto& node, NodeId peer, routing::Forward&& forward) {
@@ -144,8 +149,8 @@ class Router {
 
   routing::Referral on_request(auto& node, NodeId /*from*/, const routing::Ask& ask) {
     routing::Referral referral{ask.route, {}};
-    if (ask.step.kind != Step::Kind::stuck) arrive(node, referral.route, ask.step);
-    referral.step = decide(node, referral.route);
+    referral.step = ask.step.kind == Step::Kind::stuck ? decide(node, referral.route)
+                                                       : arrive(node, referral.route, ask.step);
     return referral;
   }
   void on_reply(auto& node, NodeId from, const routing::Ask& /*ask*/,
@@ -201,7 +206,8 @@ class Router {
     return true;
   }
 
-  static void arrive(auto& node, Route& route, Step step, auto... latency) {
+  /// Counts the step that led here, and gives the next.
+  Step arrive(auto& node, Route& route, Step step, auto... latency) {
     route.is_closing = step.kind == Step::Kind::last;
     if (route.is_closing) {
       ++route.lookup.route_length;
@@ -209,6 +215,13 @@ class Router {
       node.count_hop(route.lookup, latency...);
       route.lookup.marked_hops += step.is_marked ? 1 : 0;
     }
+    Step next = decide(node, route);
+    if (step.is_guess && next.kind != Step::Kind::here) {
+      --route.lookup.route_length;
+      node.count_hop(route.lookup, latency...);
+      next.is_guess = next.kind == Step::Kind::last;
+    }
+    return next;
   }
 
   Step decide(auto& node, Route& route) {
@@ -236,8 +249,8 @@ class Router {
     } else if (step.next != node.self()) {
       node.request(step.next, routing::Ask{std::move(route), step, referrer});
     } else {
-      arrive(node, route, step, Time{});
-      advance(node, std::move(route));
+      const Step next = arrive(node, route, step, Time{});
+      take(node, std::move(route), next, {});
     }
   }
 

@@ -160,6 +160,33 @@ TEST_CASE("CLTChord's saving in hops is the model's") {
   CHECK(1 - hops / mean_hops(network) == Approx(saving).margin(0.03));
 }
 
+TEST_CASE("a CLTChord entry that has lost the key costs a hop") {
+  const std::string routing = GENERATE("recursive", "iterative");
+  testing::TestNetwork net(scenario(
+      lookups_at_once, {"network.size=20", "controls=[]", "protocols.chord.routing=" + routing,
+                        "protocols.chord.type=clt_chord"}));
+  const Network& network = net.network();
+  const Peer newcomer = network.peer(net.simulation().add_node());
+  net.run_for(1min);
+  const Peer old_owner = network.successor(newcomer.id + 1);
+  const Peer source = network.successor(old_owner.id + 1);
+  const Lookup lookup = net.lookup(source.node, newcomer.id).lookup;
+  CHECK(lookup.path == std::vector<Key>{source.id, old_owner.id});
+  CHECK(lookup.hops == 1);
+  CHECK(lookup.route_length == 2);
+  CHECK(lookup.path_delay == 10ms);
+}
+
+TEST_CASE("a time-out that recursive routing can miss gets a warning") {
+  const auto remarks = [](const std::string& routing) {
+    return check(scenario(lookups_at_once, {"transport.jitter=10", "protocols.chord.timeout=30",
+                                            "protocols.chord.routing=" + routing}))
+        .remarks;
+  };
+  CHECK_THAT(remarks("recursive").at(0).text, says("goes on twice"));
+  CHECK(remarks("iterative").empty());
+}
+
 TEST_CASE("a CLTChord node that asks is answered from a cache, until that expires") {
   testing::TestNetwork net(
       scenario(lookups_at_once,
@@ -185,6 +212,7 @@ TEST_CASE("settings that contradict each other are refused") {
   CHECK_THAT(refused(R"({"type": "two_circle_chord", "top": "core"})"), says("core"));
   CHECK_THAT(refused(R"({"type": "two_circle_chord", "circles": [{"by": "delay"}]})"),
              says("count"));
+  CHECK_THAT(refused(R"({"type": "two_circle_chord", "fingers": "symmetric"})"), says("clockwise"));
   CHECK_THAT(refused(R"({"type": "bichord", "fingers": "symmetric"})"), says("anti-fingers"));
   CHECK_THAT(refused(R"({"type": "chord", "fingers": "none", "finger_base": 4})"),
              says("clockwise"));

@@ -53,6 +53,23 @@ TEST_CASE("three replicas lose nothing to leaves, or to crashes that are a repai
   CHECK(last(stats, "copies_mean") == 3);
 }
 
+TEST_CASE("replicas avoid each other's machines") {
+  testing::TestNetwork net(
+      filled_store("chord", 2, {"network.size=5", "network.virtual_nodes=10"}));
+  net.run_for(10s);
+  net.simulation().remove_node(net.nodes()[0], Departure::crash);
+  CHECK(last(net.finish().table("storage_stats"), "found") == 200);
+}
+
+TEST_CASE("a put whose client crashes counts as failed") {
+  testing::TestNetwork net(filled_store("chord", 3));
+  net.run_for(1ms);
+  for (int i = 0; i < 10; ++i) net.simulation().remove_node(net.nodes()[0], Departure::crash);
+  const Table stats = net.finish().table("storage_stats");
+  CHECK(last(stats, "puts_failed") > 0);
+  CHECK(last(stats, "puts") + last(stats, "puts_failed") == 200);
+}
+
 TEST_CASE("a single copy is handed over on joins and leaves, and lost in a crash") {
   const std::string engine = GENERATE("event", "cycle");
   const Scenario store = filled_store("chord", 1, {"engine.type=" + engine});

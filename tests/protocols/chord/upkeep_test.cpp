@@ -230,6 +230,26 @@ TEST_CASE("circles chosen by delay gather nearby nodes") {
   CHECK_THAT(faults_of(net), Catch::Matchers::Equals(""));
 }
 
+TEST_CASE("a machine's virtual nodes found one circle between them") {
+  TestNetwork net(ring_of("two_circle_chord", 10,
+                          {"network.virtual_nodes=3", "protocols.ring.start=join",
+                           R"(protocols.ring.circles=[{"by": "delay", "count": 2}])"}));
+  net.run_for(15min);
+  CHECK_THAT(faults_of(net), Catch::Matchers::Equals(""));
+}
+
+TEST_CASE("a partition holds for nodes that were down when it began") {
+  TestNetwork net(
+      ring_of("chord", 50, {R"(controls=[{"type": "partition", "at": "1s", "regions": "top"}])"}));
+  const std::vector<NodeId> nodes = net.nodes();
+  for (const NodeId node : nodes) net.simulation().take_down(node);
+  net.run_for(2s);
+  for (const NodeId node : nodes) net.simulation().bring_up(node);
+  net.run_for(10min);
+  net.simulation().stop();
+  CHECK(last(net.finish().table("ring_health"), "rings") == 2);
+}
+
 TEST_CASE("only a ring that remembers heals after a partition") {
   const RunResult result = run(shipped("examples/partition.json", {"network.size=100"}));
   const Table& health = result.table("ring_health");

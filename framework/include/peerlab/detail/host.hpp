@@ -74,8 +74,25 @@ class Host final : public StateStore<P> {
     }
   }
 
-  void run_turns([[maybe_unused]] Shard& shard, [[maybe_unused]] std::span<const NodeId> nodes,
-                 [[maybe_unused]] std::size_t count) override {
+  void run_turns(Shard& shard, std::span<const NodeId> nodes, std::size_t count) override {
+    if constexpr (box_bytes(typename Node::Kinds{}) == 0) {
+      take_turns_inline(shard, nodes, count);
+    } else {
+      take_turns(shard, nodes, count);
+    }
+  }
+
+  void discard(Shard& shard, const Event& event) noexcept override {
+    if (event.action() < Action::cycle) {
+      Dispatcher<P>::discard(shard, event);
+    } else if (is_found(event)) {
+      shard.boxes.destroy(box_of<LookupResult>(event));
+    }
+  }
+
+ private:
+  void take_turns([[maybe_unused]] Shard& shard, [[maybe_unused]] std::span<const NodeId> nodes,
+                  [[maybe_unused]] std::size_t count) {
     if constexpr (HasCycle<P>) {
       const std::uint64_t header =
           Event::stamp(shard.now, Event::tag(this->index, Purpose::upkeep, 0, Action::cycle));
@@ -90,15 +107,12 @@ class Host final : public StateStore<P> {
     }
   }
 
-  void discard(Shard& shard, const Event& event) noexcept override {
-    if (event.action() < Action::cycle) {
-      Dispatcher<P>::discard(shard, event);
-    } else if (is_found(event)) {
-      shard.boxes.destroy(box_of<LookupResult>(event));
-    }
+  /// With only small messages, calling the handlers would cost as much as they do.
+  [[gnu::flatten]] void take_turns_inline(Shard& shard, std::span<const NodeId> nodes,
+                                          std::size_t count) {
+    take_turns(shard, nodes, count);
   }
 
- private:
   static bool is_found(const Event& event) {
     return event.action() == Action::lookup &&
            static_cast<LookupStep>(event.kind()) == LookupStep::found;

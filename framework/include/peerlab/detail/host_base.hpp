@@ -92,6 +92,10 @@ class HostBase : public Protocol {
   virtual void lend_neighbors(std::span<const NodeId> nodes,
                               std::span<const NodeId>* lists) const = 0;
 
+  /// If the class `lends_neighbors`: the link that each node would pick with its next draw in the
+  /// protocol `picker`. A node without links gives the address of its own NodeId.
+  virtual void guess_links(std::span<const NodeId> nodes, const HostBase& picker,
+                           const NodeId** links) const = 0;
   /// Calls the class's `prefetch`, if it has one, on each event's node.
   virtual void prefetch_tables(std::span<const Event> events) const = 0;
 
@@ -147,6 +151,7 @@ class HostBase : public Protocol {
   virtual void prepare_config(Setup& setup) = 0;
   /// How many forwards a lookup may need.
   virtual std::uint32_t hop_limit() const = 0;
+  virtual bool routes_recursively() const = 0;
 
   /// Queues the first, or the next, `on_cycle` of the event engine.
   void start_cycle(Shard& shard, NodeId node, Random& random) const;

@@ -47,6 +47,20 @@ class StateStore : public HostBase {
     }
   }
 
+  void guess_links([[maybe_unused]] std::span<const NodeId> nodes,
+                   [[maybe_unused]] const HostBase& picker,
+                   [[maybe_unused]] const NodeId** links) const final {
+    if constexpr (lends_neighbors) {
+      const char* const streams = picker.slot_bytes;
+      const std::size_t stride = picker.slot_size;
+      for (const NodeId& node : nodes) {
+        const std::span<const NodeId> list = state(node).neighbors();
+        Random random = *reinterpret_cast<const Random*>(streams + node.index() * stride);
+        *links++ = list.empty() ? &node : &list[random.below(list.size())];
+      }
+    }
+  }
+
   void prefetch_tables([[maybe_unused]] std::span<const Event> events) const final {
     if constexpr (requires(const P& own) { own.prefetch(); }) {
       for (const Event& event : events) state(event.to).prefetch();
@@ -213,6 +227,12 @@ class StateStore : public HostBase {
   std::uint32_t hop_limit() const final {
     if constexpr (requires { config_.hop_limit; }) return config_.hop_limit;
     return 64;
+  }
+
+  bool routes_recursively() const final {
+    if constexpr (requires { Config::Routing::recursive; })
+      return config_.routing == Config::Routing::recursive;
+    return false;
   }
 
   Exposed<P> exposed_;
