@@ -80,7 +80,7 @@ std::vector<std::vector<NodeId>> links_of(TestNetwork& net) {
 }  // namespace
 
 TEST_CASE("after any joins, leaves and crashes within Zave's assumptions, the ring converges") {
-  CHECK(rc::check([](std::uint64_t seed) {
+  const bool holds = rc::check([](std::uint64_t seed) {
     Random random(seed);
     const std::string type = random.pick(family);
     const Settings settings{
@@ -103,7 +103,8 @@ TEST_CASE("after any joins, leaves and crashes within Zave's assumptions, the ri
     }
     net.run_for(10min);
     RC_ASSERT(faults_of(net) == "");
-  }));
+  });
+  CHECK(holds);
 }
 
 TEST_CASE("a ring shrinks to one node and grows again") {
