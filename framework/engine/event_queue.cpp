@@ -14,6 +14,12 @@ constexpr auto comes_later = [](const auto& a, const auto& b) {
   return b.event.precedes(a.event) || (!a.event.precedes(b.event) && a.order > b.order);
 };
 
+/// Only a bucket's last chunk is partly filled.
+std::span<const Event> events_in(const auto& bucket, const auto* chunk) {
+  const Event* first = chunk->events.data();
+  return {first, chunk == bucket.last ? bucket.write : first + chunk->events.size()};
+}
+
 /// Stable, and linear on events that are nearly in order.
 void insertion_sort(std::span<Event> events) {
   for (std::size_t i = 1; i < events.size(); ++i) {
@@ -37,9 +43,8 @@ EventQueue::~EventQueue() = default;
 template <class Visit>
 void EventQueue::visit_chunks(const Bucket& bucket, Visit visit) {
   for (const Chunk* chunk = bucket.first; chunk != nullptr; chunk = chunk->next) {
-    const Event* first = chunk->events.data();
     if (chunk->next != nullptr) __builtin_prefetch(chunk->next);
-    visit(std::span(first, chunk == bucket.last ? bucket.write : first + chunk_size));
+    visit(events_in(bucket, chunk));
   }
 }
 
@@ -186,8 +191,7 @@ std::array<std::span<const Event>, 2> EventQueue::next_buckets() const {
     number = next_occupied(number);
     if (number == wheel_end_) break;
     const Bucket& bucket = wheel_[number++ % wheel_size];
-    const Event* first = bucket.first->events.data();
-    events = {first, bucket.first == bucket.last ? bucket.write : first + chunk_size};
+    events = events_in(bucket, bucket.first);
   }
   return found;
 }
@@ -218,9 +222,7 @@ void EventQueue::sift(const std::function<bool(const Event&)>& keeps) {
     Bucket kept;
     for (Chunk* chunk = bucket.first; chunk != nullptr;) {
       const Chunk taken = *chunk;
-      const std::size_t size = chunk == bucket.last
-                                   ? static_cast<std::size_t>(bucket.write - chunk->events.data())
-                                   : chunk_size;
+      const std::size_t size = events_in(bucket, chunk).size();
       chunk->next = std::exchange(spare_, chunk);
       for (const Event& event : std::span(taken.events).first(size)) {
         if (keeps(event)) append(kept, event);
