@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "peerlab/bulk/key_search.hpp"
 #include "peerlab/bulk/parallel.hpp"
 #include "peerlab/bulk/seen_set.hpp"
 
@@ -32,12 +33,16 @@ void for_ring_neighbors(Rank size, Rank before, Rank after, Visit visit) {
 
 void draw_others(Rank from, Rank size, Rank k, Random& random, std::vector<Rank>& targets) {
   targets.resize(std::min(k, size - 1));
-  bulk::SeenSet seen(targets.size());
   Random local = random;  // stays in a register
-  for (Rank& target : targets) {
-    do {
-      target = draw_other(from, size, local);
-    } while (!seen.insert(target));
+  for (Rank& target : targets) target = draw_other(from, size, local);
+  if (bulk::has_repeats(std::as_bytes(std::span(targets)))) {
+    local = random;
+    bulk::SeenSet seen(targets.size());
+    for (Rank& target : targets) {
+      do {
+        target = draw_other(from, size, local);
+      } while (!seen.insert(target));
+    }
   }
   random = local;
 }

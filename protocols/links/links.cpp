@@ -2,6 +2,7 @@
 #include <vector>
 
 #include "link_list.hpp"
+#include "peerlab/bulk/key_search.hpp"
 #include "peerlab/bulk/seen_set.hpp"
 #include "peerlab/protocol.hpp"
 
@@ -23,6 +24,9 @@ struct StaticLinks {
   std::span<const NodeId> neighbors() const { return list.peers(); }
 
   void add_neighbors(const Config& config, std::span<const NodeId> more) {
+    if (neighbors().empty() && !bulk::has_repeats(std::as_bytes(more))) {
+      return list.append(more, config.arena);
+    }
     bulk::SeenSet seen(neighbors().size() + more.size());
     for (const NodeId peer : neighbors()) seen.insert(peer.bits());
     config.fresh.clear();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include <numeric>
 #include "peerlab/random.hpp"
 #include "support/catch.hpp"
 
@@ -25,6 +26,44 @@ TEST_CASE("with each set of instructions, keys are found and ranked as by a sort
         REQUIRE(searches.find(keys, keys[i]) == i);
       }
       REQUIRE(searches.find(keys, target) == size);
+    }
+  }
+}
+
+TEST_CASE("with each set of instructions, the peers before a key are counted") {
+  Random random(2);
+  for (const bulk::KeySearches& searches : bulk::key_searches()) {
+    for (std::size_t size = 0; size < 40; ++size) {
+      CAPTURE(searches.instructions, size);
+      const Key origin = random.bits();
+      std::vector<Peer> peers(size);
+      for (Peer& peer : peers) peer = {random.bits(), NodeId(random.below(1000), 0)};
+      const Key any = random.bits();
+      REQUIRE(searches.count(peers, origin, any) ==
+              bulk::key_searches()[0].count(peers, origin, any));
+      std::ranges::sort(peers, {}, [origin](Peer peer) { return peer.id - origin; });
+      for (std::size_t i = 0; i < size; ++i) {
+        REQUIRE(searches.count(peers, origin, peers[i].id) == i);
+        REQUIRE(searches.count(peers, origin, peers[i].id + 1) == i + 1);
+      }
+    }
+  }
+}
+
+TEST_CASE("with each set of instructions, a repeat is found wherever it is") {
+  for (const bulk::KeySearches& searches : bulk::key_searches()) {
+    for (std::size_t size = 0; size < 36; ++size) {
+      CAPTURE(searches.instructions, size);
+      std::vector<std::uint32_t> numbers(size);
+      std::iota(numbers.begin(), numbers.end(), 0U);
+      REQUIRE_FALSE(searches.repeats(std::as_bytes(std::span(numbers))));
+      std::size_t missed = 0;
+      for (std::uint32_t copy = 0; copy < size; ++copy) {
+        for (numbers[copy] = 0; numbers[copy] < copy; ++numbers[copy]) {
+          missed += searches.repeats(std::as_bytes(std::span(numbers))) ? 0U : 1U;
+        }
+      }
+      REQUIRE(missed == 0);
     }
   }
 }

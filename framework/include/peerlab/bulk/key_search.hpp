@@ -19,11 +19,20 @@ std::size_t find_key(std::span<const Key> keys, Key key);
 /// the distances and a target of 0.
 void rank_keys(std::span<const Key> keys, Key target, std::uint32_t* ranks);
 
-/// Both searches, for one set of instructions.
+/// How many peers come before `key`, going clockwise from `origin`, which is also their order.
+/// Where they are out of order, it is what halving the table finds.
+[[gnu::pure]] std::size_t count_before(std::span<const Peer> peers, Key origin, Key key);
+
+/// Of 32-bit numbers, such as `std::as_bytes` of a list of `NodeId`s. None may be 2^32 - 1.
+bool has_repeats(std::span<const std::byte> numbers);
+
+/// All the searches, for one set of instructions.
 struct KeySearches {
   std::string_view instructions;
   decltype(&find_key) find;
   decltype(&rank_keys) rank;
+  decltype(&count_before) count;
+  decltype(&has_repeats) repeats;
 };
 /// Those that this processor can run. The first is plain C++, and the last is the one in use.
 std::span<const KeySearches> key_searches();

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "peerlab/bulk/key_search.hpp"
 #include "peerlab/chord/config.hpp"
 
 namespace peerlab::chord {
@@ -85,14 +86,7 @@ struct Ring {
   }
   /// The same in any table that is in clockwise order.
   Peer closest_preceding(std::span<const Peer> table, const Route& route) const {
-    if (table.empty()) return {};
-    // Halving without a branch, which would be mispredicted.
-    const Key target = ahead(route.key());
-    std::size_t count = 0;
-    for (std::size_t rest = table.size(); rest > 1; rest -= rest / 2) {
-      count += ahead(table[count + rest / 2].id) < target ? rest / 2 : 0;
-    }
-    count += ahead(table[count].id) < target ? 1U : 0U;
+    std::size_t count = bulk::count_before(table, id, route.key());
     while (count > 0 && route.avoids(table[count - 1].node)) --count;
     return count > 0 ? table[count - 1] : Peer{};
   }
