@@ -22,17 +22,15 @@ class Cache {
   explicit Cache(std::uint32_t capacity) : capacity_(capacity) {
     if (capacity > usual_capacity) large_ = std::make_unique<Large>(capacity);
   }
-  Cache(const Cache& other) { *this = other; }
+  Cache(const Cache& other) : size_(other.size_), capacity_(other.capacity_), small_(other.small_) {
+    if (other.large_) copy_large(other);
+  }
   Cache& operator=(const Cache& other) {
     if (this == &other) return *this;
     size_ = other.size_;
     capacity_ = other.capacity_;
     small_ = other.small_;
-    if (large_ && other.large_) {
-      *large_ = *other.large_;
-    } else {
-      large_ = other.large_ ? std::make_unique<Large>(*other.large_) : nullptr;
-    }
+    if (large_ || other.large_) copy_large(other);
     return *this;
   }
   Cache(Cache&&) noexcept = default;
@@ -63,6 +61,14 @@ class Cache {
     std::vector<NodeId> peers;
     std::vector<Stamp> stamps;
   };
+
+  [[gnu::noinline]] void copy_large(const Cache& other) {
+    if (large_ && other.large_) {
+      *large_ = *other.large_;
+    } else {
+      large_ = other.large_ ? std::make_unique<Large>(*other.large_) : nullptr;
+    }
+  }
 
   std::unique_ptr<Large> large_;
   std::uint32_t size_ = 0;

@@ -33,7 +33,7 @@ void merge(const Cache& ours, const Cache& theirs, NodeId self, bool ours_first,
   std::size_t i = 0;
   std::size_t j = 0;
   std::uint64_t tie = ours_first ? 1 : 0;
-  while (size < capacity && i < our_peers.size() && j < their_peers.size()) {
+  const auto offer_fresher = [&] {
     // Arithmetic instead of branches, because which side is fresher cannot be predicted.
     const std::uint32_t take_ours = our_stamps[i] + tie > their_stamps[j] ? 1 : 0;
     tie ^= our_stamps[i] == their_stamps[j] ? 1U : 0U;
@@ -42,7 +42,11 @@ void merge(const Cache& ours, const Cache& theirs, NodeId self, bool ours_first,
           std::max(our_stamps[i], their_stamps[j]));
     i += take_ours;
     j += 1 - take_ours;
-  }
+  };
+  // So many steps cannot pass any end.
+  const auto sure = std::min<std::size_t>({capacity - size, our_peers.size(), their_peers.size()});
+  while (i + j < sure) offer_fresher();
+  while (size < capacity && i < our_peers.size() && j < their_peers.size()) offer_fresher();
   for (; size < capacity && i < our_peers.size(); ++i) offer(our_peers[i], our_stamps[i]);
   for (; size < capacity && j < their_peers.size(); ++j) offer(their_peers[j], their_stamps[j]);
   merged.resize(size);
