@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <array>
 #include "engine/scene.hpp"
 
 namespace peerlab::detail {
@@ -14,6 +15,17 @@ Time next_turn(const HostBase& host, Time time) {
   const Time late = std::max(time - plan.from, Time{});
   const Time turn = plan.from + (late + plan.every - 1us) / plan.every * plan.every;
   return turn < plan.until ? turn : Time::max();
+}
+
+/// `Random::shuffle`, with each place fetched while the swaps before it are made.
+void shuffle(std::span<NodeId> nodes, Random random) {
+  std::array<std::size_t, 64> places{};
+  const std::size_t size = nodes.size();
+  for (std::size_t step = 0; step + 1 < size + places.size(); ++step) {
+    std::size_t& place = places[step % places.size()];
+    if (step >= places.size()) std::swap(nodes[size - 1 - (step - places.size())], nodes[place]);
+    if (step + 1 < size) __builtin_prefetch(&nodes[place = random.below(size - step)]);
+  }
 }
 
 }  // namespace
@@ -41,7 +53,7 @@ void CycleEngine::order_nodes(Time now) {
   nodes_.assign(all.begin(), all.end());
   // A stream for each instant, so that another protocol's cycles do not shift this one's.
   Random random = random_.fork(static_cast<std::uint64_t>(now.count()));
-  if (order_ == EngineSpec::Order::shuffled) random.shuffle(nodes_);
+  if (order_ == EngineSpec::Order::shuffled) shuffle(nodes_, random);
   if (order_ == EngineSpec::Order::random) {
     for (NodeId& node : nodes_) node = random.pick(all);
   }

@@ -35,6 +35,7 @@ auto EventQueue::comes_later() const {
 
 void EventQueue::grow(Bucket& bucket) {
   Chunk* chunk = spare_ != nullptr ? std::exchange(spare_, spare_->next) : chunks_.make<Chunk>();
+  __builtin_prefetch(spare_);
   chunk->next = nullptr;
   bucket.full_chunks += bucket.last != nullptr ? 1 : 0;
   (bucket.last != nullptr ? bucket.last->next : bucket.first) = chunk;
@@ -55,8 +56,10 @@ void EventQueue::push_elsewhere(std::uint64_t header, NodeId to, NodeId from,
   if (bucket >= wheel_end_) {
     append(far_->at_block(bucket >> block_bits), event);
   } else {
-    late_.push_back({event, late_count_++});
-    std::push_heap(late_.begin(), late_.end(), comes_later());
+    Late& late = late_.emplace_back();
+    late.event.copy_from(event);
+    late.order = late_count_++;
+    if (late_.size() > 1) std::push_heap(late_.begin(), late_.end(), comes_later());
   }
 }
 

@@ -13,11 +13,6 @@ std::uint64_t Member::tag_of(std::size_t step, Purpose purpose) const {
   return Event::tag(host.index, purpose, place_ * max_steps + step, Action::signal);
 }
 
-void Shard::hasten_notes(std::ptrdiff_t count) {
-  early_notes.insert(early_notes.end(), notes.begin() + count, notes.end());
-  notes.erase(notes.begin() + count, notes.end());
-}
-
 void World::add_shard() {
   Shard& shard = *shards.emplace_back(std::make_unique<Shard>(ties));
   shard.index = shards.size() - 1;

@@ -92,9 +92,6 @@ class Gate final : public Member {
     }
   };
 
-  bool is_own(const Event& event) const {
-    return event.action() == Action::signal && event.from && event.kind() / max_steps == place();
-  }
   bool is_arrival(const Event& event) const { return is_own(event) && step_of(event) >= first_bit; }
   AccessLinks::Turn enter(AccessLinks::Side side, NodeId machine, double now,
                           const Transit& transit, const Shard& shard) {

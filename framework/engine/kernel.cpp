@@ -268,7 +268,7 @@ void Kernel::set_limits() {
 
 std::uint64_t Kernel::fingerprint() const {
   std::uint64_t sum = seed();
-  for (const auto& shard : world_.shards) sum += shard->fingerprint;
+  for (const auto& shard : world_.shards) sum += shard->whole_fingerprint();
   return sum;
 }
 

@@ -30,7 +30,9 @@ void EventQueue::open_loosely(std::uint64_t first, std::uint64_t end) {
   taken_.clear();
   for (std::uint64_t number = first; number < end && size < enough;
        number = next_occupied(number + 1)) {
-    size += size_of(*taken_.emplace_back(&take_bucket(number)));
+    const Bucket& bucket = *taken_.emplace_back(&take_bucket(number));
+    fetch_start(bucket);
+    size += size_of(bucket);
   }
   if (open_.size() < size) open_.resize(size);
   const std::size_t mask = std::bit_ceil(std::min(nodes_, 2 * sparseness * size)) - 1;
@@ -45,17 +47,24 @@ void EventQueue::open_loosely(std::uint64_t first, std::uint64_t end) {
   };
 
   std::array<std::uint32_t, groups> counts{};
-  for_each_event([&counts, visits, mask](const Event& event) {
+  std::uint64_t used = 0;
+  for_each_event([&counts, &used, visits, mask](const Event& event) {
     ++counts[group_of(event)];
+    used |= std::uint64_t{1} << group_of(event);
     std::uint8_t& seen = visits[event.to.index() & mask];
     seen = static_cast<std::uint8_t>(2 * seen + 1);
   });
+  const auto for_each_group = [used](auto visit) {
+    for (std::uint64_t rest = used; rest != 0; rest &= rest - 1) {
+      visit(static_cast<std::size_t>(std::countr_zero(rest)));
+    }
+  };
   std::array<Event*, groups> starts;
+  std::array<Event*, groups> ends;
   Event* start = open_.data();
-  for (std::size_t group = 0; group < groups; ++group) {
-    starts[group] = std::exchange(start, start + counts[group]);
-  }
-  std::array<Event*, groups> ends = starts;
+  for_each_group([&](std::size_t group) {
+    starts[group] = ends[group] = std::exchange(start, start + counts[group]);
+  });
   tied_.clear();
   for_each_event([this, &ends, visits, mask](const Event& event) {
     std::uint8_t& seen = visits[event.to.index() & mask];
@@ -68,11 +77,11 @@ void EventQueue::open_loosely(std::uint64_t first, std::uint64_t end) {
 
   // Each group's gap is filled from its own end, as the order within it is free.
   Event* write = open_.data();
-  for (std::size_t group = 0; group < groups; ++group) {
+  for_each_group([&](std::size_t group) {
     const std::ptrdiff_t length = ends[group] - starts[group];
     std::copy(ends[group] - std::min(length, starts[group] - write), ends[group], write);
     write += length;
-  }
+  });
   order_by_node({write, tied_.size()});
   cursor_ = open_.data();
   end_ = cursor_ + size;
@@ -85,20 +94,28 @@ void EventQueue::order_by_node(std::span<Event> events) {
     tie_keys_[i] = std::uint64_t{tied_[i].to.bits()} << 32 | i;
   }
   std::ranges::sort(tie_keys_);
-  for (std::size_t i = 0; i < events.size(); ++i) events[i] = tied_[tie_keys_[i] & 0xffffffff];
-  const auto precedes = [this](const Event& a, const Event& b) { return ties_.precedes(a, b); };
-  for (auto first = events.begin(); first != events.end();) {
-    const auto last = std::find_if(first, events.end(),
-                                   [node = first->to](const Event& e) { return e.to != node; });
-    if (last - first > 16) {
-      std::stable_sort(first, last, precedes);
-    } else {
-      for (auto next = first + 1; next < last; ++next) {
-        for (auto at = next; at != first && precedes(*at, *(at - 1)); --at)
-          std::iter_swap(at, at - 1);
-      }
+  const auto sorted = [this](std::size_t i) -> const Event& {
+    return tied_[tie_keys_[i] & 0xffffffff];
+  };
+  for (std::size_t first = 0, end = 0; first < events.size(); first = end) {
+    while (end < events.size() && tie_keys_[end] >> 32 == tie_keys_[first] >> 32) ++end;
+    const std::span own = events.subspan(first, end - first);
+    std::array<std::uint64_t, 32> keys;
+    if (own.size() > keys.size()) {
+      for (std::size_t i = 0; i < own.size(); ++i) own[i] = sorted(first + i);
+      std::ranges::stable_sort(own, [this](auto& a, auto& b) { return ties_.precedes(a, b); });
+      continue;
     }
-    first = last;
+    // As in `open`. The wheel spans 22 bits of time, so the wrapped differences keep their signs.
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      keys[i] = sorted(first + i).ticks() << 38 | ties_.place_of(sorted(first + i)) << 5 | i;
+    }
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      std::uint64_t rank = 0;
+      for (std::size_t other = 0; other < own.size(); ++other)
+        rank += (keys[other] - keys[i]) >> 63;
+      own[rank] = sorted(first + i);
+    }
   }
 }
 

@@ -83,8 +83,9 @@ std::string Scene::name_of(NodeId node) const {
 }
 
 Event Scene::last_but(std::size_t back) const {
-  const auto [header, ends] = shard_->recent[(shard_->events - 1 - back) % shard_->recent.size()];
-  return {header, NodeId::from_bits(static_cast<std::uint32_t>(ends >> 32)),
+  const std::size_t place = (shard_->events - 1 - back) % Shard::history;
+  const std::uint64_t ends = shard_->recent_ends[place];
+  return {shard_->recent_headers[place], NodeId::from_bits(static_cast<std::uint32_t>(ends >> 32)),
           NodeId::from_bits(static_cast<std::uint32_t>(ends)), 0};
 }
 
@@ -117,7 +118,8 @@ std::string Scene::describe(std::string_view verb) const {
 std::string Scene::history() const {
   if (shard_ == nullptr || shard_->events == 0) return {};
   std::string text = "\n  the last events:";
-  for (auto back = std::min<std::size_t>(shard_->events, shard_->recent.size()); back-- > 0;) {
+  constexpr std::size_t shown = 8;
+  for (auto back = std::min<std::size_t>(shard_->events, shown); back-- > 0;) {
     const Event event = last_but(back);
     const HostBase& owner = *world_.hosts[event.protocol()];
     text += fmt::format("\n    {:>12} ms  {}, node {}: {}{}", to_ms(event.time()), owner.name(),

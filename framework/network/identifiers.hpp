@@ -27,7 +27,11 @@ class Identifiers {
   }
   void choose(std::uint32_t serial, Key id) { chosen_[serial] = id; }
   bool is_chosen(std::uint32_t serial) const { return chosen_.contains(serial); }
-  void expect(std::span<const Key> ids) { up_.expect(ids); }
+  /// Those proposed for the first slots.
+  void expect(std::span<const Key> ids) {
+    ids_.resize(ids.size());
+    up_.expect(ids);
+  }
   /// Gives the node what was proposed for it, or a redraw. Some identifier must be free.
   void assign(NodeId node, std::uint32_t serial, std::uint32_t copy, Key id);
   void take_down(NodeId node);

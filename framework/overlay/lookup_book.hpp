@@ -57,6 +57,10 @@ class LookupBook {
   void close(std::uint64_t ticket);
   /// The ticket of one of this node's open lookups, or 0.
   std::uint64_t any_of(NodeId source) const;
+  /// Before `open`.
+  void prefetch(NodeId source) const {
+    if (source.index() < first_of_node_.size()) __builtin_prefetch(&first_of_node_[source.index()]);
+  }
 
  private:
   static constexpr std::uint32_t none = ~std::uint32_t{0};

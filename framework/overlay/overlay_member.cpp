@@ -59,6 +59,7 @@ bool OverlayMember::reads_other_nodes() const {
 void OverlayMember::start(NodeId source, Key key) {
   if (!host.network->is_up(source)) throw std::invalid_argument("a lookup's source must be up");
   check(key);
+  ledger_->page(host.world->shard(source)).open.prefetch(source);
   in_due_time(host, source, [this, key, tag = ledger_->next_tag(), source](Shard& shard) {
     open(shard, {.key = key, .tag = tag, .source = source}, Purpose::lookup);
   });
@@ -229,7 +230,7 @@ void OverlayMember::fail(Shard& shard, Lookup lookup, std::string_view cause,
   signal(shard, open->source, restart, Step::attempt, lookup.ticket, purpose);
 }
 
-void OverlayMember::end(Shard& shard, Lookup lookup, Outcome outcome, std::string_view cause,
+void OverlayMember::end(Shard& shard, Lookup&& lookup, Outcome outcome, std::string_view cause,
                         Purpose purpose) const {
   const OpenLookup* entry = ledger_->page(shard).open.find(lookup.ticket);
   if (entry == nullptr) return;
@@ -241,25 +242,26 @@ void OverlayMember::end(Shard& shard, Lookup lookup, Outcome outcome, std::strin
     if (outcome == Outcome::wrong) true_owner = static_cast<Key>(lookup.owner_round_trip.count());
     lookup.owner_round_trip = {};
   }
-  LookupResult result{.lookup = std::move(lookup),
-                      .protocol = &host,
-                      .source_id = host.network->id(open.source),
-                      .outcome = outcome,
-                      .cause = cause,
-                      .started = open.started,
-                      .ended = shard.now,
-                      .tag = open.tag,
-                      .true_owner = true_owner,
-                      .source_role = open.role};
+  const bool is_work = open.client == OpenLookup::workload;
+  LookupResult& result =
+      is_work ? ledger_->page(shard).ended.emplace_back() : *shard.boxes.make<LookupResult>();
+  result.lookup = std::move(lookup);
+  result.protocol = &host;
+  result.source_id = host.id_of(open.source);
+  result.outcome = outcome;
+  result.cause = cause;
+  result.started = open.started;
+  result.ended = shard.now;
+  result.tag = open.tag;
+  if (true_owner) result.true_owner = *true_owner;
+  result.source_role = open.role;
   if (host.world->witness != nullptr) tell_witness(result);
-  if (open.client == OpenLookup::workload) {
+  if (is_work) {
     ++ledger_->page(shard).counts[host.index].ended;
     --ledger_->pending(shard, host.index, open.role);
-    ledger_->page(shard).ended.push_back(std::move(result));
   } else {
     of(*host.world->hosts[open.client])
-        .signal(shard, open.source, shard.now, Step::found,
-                payload_of(shard.boxes.make<LookupResult>(std::move(result))), purpose);
+        .signal(shard, open.source, shard.now, Step::found, payload_of(&result), purpose);
   }
 }
 

@@ -63,11 +63,17 @@ void Search::add(const PeerList& peers, std::uint32_t referral, std::size_t path
   auto read = candidates_.begin() + passed;
   auto write = read + static_cast<std::ptrdiff_t>(unknown);
   for (const Peer* next = peers.end(); write != read;) {
-    const Peer peer = *--next;
+    const Peer& peer = *--next;
     while (read != candidates_.begin() && is_closer(peer, read[-1].peer, target))
       *--write = *--read;
-    const bool is_known = read != candidates_.begin() && is_same(read[-1].peer, peer);
-    if (!is_known) *--write = {peer, referral, flag};
+    if (read != candidates_.begin() && is_same(read[-1].peer, peer)) continue;
+    // Field by field, as a whole one would be built on the stack and copied, which stalls.
+    Candidate& fresh = *--write;
+    fresh.peer = peer;
+    fresh.referral = referral;
+    fresh.paths = flag;
+    fresh.asked_by_path = 0;
+    fresh.state = State::heard_of;
   }
 }
 

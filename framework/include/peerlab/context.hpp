@@ -112,13 +112,15 @@ class Context : public NodeBase {
   /// `on_timeout` is called here, and gets the request back. To give no answer, `on_request`
   /// returns an empty `std::optional<R::Reply>`.
   template <class Message>
-  void request(NodeId to, Message&& message, std::optional<Time> wait = std::nullopt) {
+  [[gnu::always_inline]] void request(NodeId to, Message&& message,
+                                      std::optional<Time> wait = std::nullopt) {
     using R = std::remove_cvref_t<Message>;
     static_assert(detail::Request<R>, "a request needs `using Reply = ...;`");
     if (wait) require_delay(*wait, 1us);
-    const detail::CallHead head{self_, to, std::min(wait.value_or(host_.timeout), max_time),
-                                resends(), wait.has_value()};
-    place_call(shard_.boxes.template make<detail::Call<R>>(std::forward<Message>(message), head));
+    // Inlined this far, the message is built in its box.
+    send_call(shard_.boxes.template make<detail::Call<R>>(
+        std::forward<Message>(message), self_, to, std::min(wait.value_or(host_.timeout), max_time),
+        resends(), wait.has_value()));
   }
 
   template <class Message, detail::Fractional Wait>
@@ -131,7 +133,7 @@ class Context : public NodeBase {
   template <class R>
   [[gnu::always_inline]] void pass_on(NodeId to, R& /*request*/) {
     auto* call = static_cast<detail::Call<R>*>(const_cast<detail::CallHead*>(call_));
-    static_cast<detail::CallHead&>(*call) = {self_, to, host_.timeout, host_.resends, false};
+    call->readdress(self_, to, host_.timeout, host_.resends);
     place_call(call);
     call_ = nullptr;
   }
@@ -204,13 +206,17 @@ class Context : public NodeBase {
   }
 
   template <class R>
+  [[gnu::noinline]] void send_call(detail::Call<R>* call) {
+    place_call(call);
+  }
+  template <class R>
   [[gnu::always_inline]] void place_call(detail::Call<R>* call) {
     using detail::Action;
     constexpr std::size_t kind = kind_of<R>();
     call->deadline = now() + call->timeout;
     const std::size_t bytes = detail::wire_bytes(call->request);
     call->latency = transmit(call->callee, kind, false, bytes);
-    if (host_.gate != nullptr) [[unlikely]] {
+    if (shortcut_ == nullptr && host_.gate != nullptr) [[unlikely]] {
       return send_through_gate(event({}, call->callee, kind, Action::request, payload_of(call)),
                                bytes, call->latency);
     }

@@ -39,7 +39,9 @@ class Network {
   /// The size for an array indexed by `NodeId::index()`.
   std::size_t slots() const { return lives_.size(); }
 
-  bool is_up(NodeId node) const { return has_life(node, 0); }
+  bool is_up(NodeId node) const {
+    return has_lost_nodes_ ? has_life(node, 0) : node.bits() < lives_.size();
+  }
   /// Down for a while: it keeps its state, and hears nothing.
   bool is_down(NodeId node) const { return has_life(node, down_flag); }
   bool exists(NodeId node) const { return is_up(node) || is_down(node); }

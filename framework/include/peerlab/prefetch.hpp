@@ -13,9 +13,8 @@ template <class Table>
   const auto* first = reinterpret_cast<const char*>(std::data(table));
   const std::size_t bytes = std::size(table) * sizeof(*std::data(table));
   // A fixed number of requests, since a loop's end would be mispredicted.
-  for (std::size_t offset = 0; offset <= 4 * line; offset += line) {
-    __builtin_prefetch(first + (offset < bytes ? offset : bytes));
-  }
+  const std::size_t step = bytes < 4 * line ? bytes / 4 : line;
+  for (std::size_t i = 0; i <= 4; ++i) __builtin_prefetch(first + i * step);
   // GCC drops the call of a function that only prefetches.
   asm volatile("");
 }

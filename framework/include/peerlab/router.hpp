@@ -72,6 +72,7 @@ namespace routing {
 
 struct Forward {
   using Reply = Ack;
+  static constexpr bool is_relayed = true;
   /// As it stood at the sender, which routes it again if the step times out.
   Route route;
   Step step;
@@ -241,7 +242,7 @@ class Router {
   }
 
   /// Counts the step that led here, and gives the next.
-  [[gnu::always_inline]] Step arrive(auto& node, Route& route, Step step, auto... latency) {
+  Step arrive(auto& node, Route& route, Step step, auto... latency) {
     route.is_closing = step.kind == Step::Kind::last;
     if (route.is_closing) {
       ++route.lookup.route_length;
@@ -276,8 +277,9 @@ class Router {
                node.config().hop_limit;
   }
 
-  /// `referrer` is the node that decided the step, if that was not this one.
-  void take(auto& node, Route&& route, Step step, NodeId referrer) {
+  /// `referrer` is the node that decided the step, if that was not this one. Inlined, it would
+  /// bring the ends of a route into the loop that relays.
+  [[gnu::noinline]] void take(auto& node, Route&& route, Step step, NodeId referrer) {
     if (step.kind == Step::Kind::here || step.kind == Step::Kind::named) {
       return answer(node, std::move(route), nullptr);
     }

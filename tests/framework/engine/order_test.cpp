@@ -123,6 +123,18 @@ TEST_CASE("a large run is the same when a trace keeps it in strict order") {
   CHECK(is_in_order);
 }
 
+TEST_CASE("turns over links that lie end to end are those of a traced run") {
+  const Scenario scenario = support::scenario(
+      large_ring,
+      {R"(engine={"type": "cycle", "until": 4})",
+       R"(protocols=[{"type": "links"}, {"type": "average", "links": "links"}])",
+       R"(observers=[{"type": "value_stats", "protocol": "average", "every": 1}])",
+       GENERATE("controls=[]", R"(controls=[{"type": "random_churn", "at": 2, "count": 5}])",
+                R"(controls=[{"type": "wire", "protocol": "links", "graph": "star", "at": 2}])")});
+  const auto trace = [](const SimulationView& /*simulation*/, const TraceEvent& /*event*/) {};
+  check_alike(Run(scenario, 1, {.trace = trace}).finish(), support::run(scenario));
+}
+
 TEST_CASE("a workload that runs ahead acts at the same times as one that the nodes wait for") {
   const Scenario scenario = support::scenario(
       large_ring, {"network.size=50", R"(transport={"type": "constant", "latency": "5ms"})"});

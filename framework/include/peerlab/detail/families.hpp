@@ -16,6 +16,8 @@ struct Families {
   /// Whether one of them may call the class's handlers.
   static constexpr bool have_hooks =
       has_overlay_hooks<P> || joins_another || names_neighbor_hooks<P>;
+  /// Whether its handlers will often ask for their node's identifier.
+  static constexpr bool use_ids = HasLookup<P>;
 
   static constexpr bool check_hooks() { return check_overlay_hooks<P>(); }
 

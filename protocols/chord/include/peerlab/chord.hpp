@@ -152,7 +152,12 @@ class Base : public Router<Self>,
     peerlab::prefetch(ring.fingers);
   }
   template <class M>
-  void prefetch_for(std::type_identity<M> /*kind*/) const {
+  void prefetch_for([[maybe_unused]] const M& message, bool /*is_reply*/) const {
+    if constexpr (std::is_same_v<M, routing::Forward>) {
+      if (message.step.kind == Step::Kind::last) return;
+    } else if constexpr (std::is_same_v<M, routing::Answer>) {
+      if (message.route.lookup.is_tracked()) return;
+    }
     if constexpr (is_any<M, Stabilize, StabilizeDue>) {
       peerlab::prefetch(ring.successors);
     } else if constexpr (!is_any<M, Notify, CheckPredecessor, CheckPredecessorDue>) {

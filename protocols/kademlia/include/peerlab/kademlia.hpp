@@ -97,18 +97,17 @@ class Base : public ContactUpkeep<Self>, public Searching<Self>, public Joining<
     return nodes;
   }
   std::span<const NodeId> neighbors() const { return this->table.buckets().nodes(); }
-  void prefetch() const {
-    this->table.buckets().prefetch_far();
-    this->table.buckets().prefetch_near();
-    this->prefetch_search();
-  }
+  void prefetch() const { this->prefetch_search(); }
   template <class M>
-  void prefetch_for(std::type_identity<M> /*kind*/) const {
+  [[gnu::always_inline]] void prefetch_for([[maybe_unused]] const M& message,
+                                           [[maybe_unused]] bool is_reply) const {
     if constexpr (std::is_same_v<M, Ping>) {
-      this->table.buckets().prefetch_far();
-    } else {
-      static_cast<const Self&>(*this).prefetch();
+      return this->table.prefetch_bucket(is_reply ? Key{message.oldest.id} : message.sender);
+    } else if constexpr (std::is_same_v<M, FindNode>) {
+      this->table.prefetch_bucket(is_reply ? Key{message.asked.id} : message.sender);
+      if (!is_reply) return this->table.prefetch_closest(message.key);
     }
+    static_cast<const Self&>(*this).prefetch();
   }
 
  private:

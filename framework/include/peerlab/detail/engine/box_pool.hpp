@@ -21,7 +21,7 @@ class BoxPool {
   ~BoxPool();
 
   template <class T, class... Fields>
-  T* make(Fields&&... fields) {
+  [[gnu::always_inline]] T* make(Fields&&... fields) {
     if constexpr (is_pooled<T>) {
       return new (take(size_class<T>)) T{std::forward<Fields>(fields)...};
     } else {

@@ -34,6 +34,28 @@ class Dispatcher {
     });
   }
 
+  /// Whether the caller will never time out, and so never need its request back. The channel must
+  /// be sure, and without a gate.
+  template <class R>
+  static bool is_sure_of_answer(const Channel& channel, const Event& event) {
+    const Call<R>& call = *box_of<Call<R>>(event);
+    return !call.reply && !call.is_abandoned &&
+           event.time() + channel.longest_sure() <= call.deadline;
+  }
+
+  template <class R>
+  static void acknowledge_in_place(P& state, Node& node, const Event& event) {
+    Boxed<Call<R>> call(node.shard_.boxes, event);
+    node.call_ = &*call;
+    node.latency_ = call->latency;
+    const NodeId caller = call->caller;
+    static_cast<typename PartFor<OnRequest, P, R>::InPlace&>(state).on_request_in_place(
+        node, caller, call->request);
+    if (node.call_ == nullptr) call.release();
+    node.set_purpose(event.purpose());
+    node.book(caller, Node::template kind_of<R>(), true, wire_bytes(typename R::Reply{}));
+  }
+
   /// A request has reached a node that is not up.
   static void miss_call(Shard& shard, const Event& event) {
     visit_type(typename Node::Kinds{}, event.kind(), [&]<class M>(std::type_identity<M>) {
@@ -67,15 +89,9 @@ class Dispatcher {
   static void show(const Event& event, debug::Contents& contents) {
     visit_type(typename Node::Kinds{}, event.kind(), [&]<class M>(std::type_identity<M>) {
       if constexpr (Request<M>) {
-        const Call<M>& call = *box_of<Call<M>>(event);
-        event.action() == Action::reply ? contents.add(*call.reply) : contents.add(call.request);
-      } else if (event.action() == Action::periodic) {
-        contents.add(box_of<Periodic<M>>(event)->message);
-      } else if constexpr (fits_in_event<M>) {
-        contents.add(small_message<M>(event));
-      } else {
-        contents.add(box_of<Letter<M>>(event)->message);
+        if (event.action() == Action::reply) return contents.add(*box_of<Call<M>>(event)->reply);
       }
+      look_at<M>(event, [&](const M& message) { contents.add(message); });
     });
   }
 
@@ -105,11 +121,11 @@ class Dispatcher {
   template <class M>
   [[gnu::always_inline]] static void handle_kind(P& state, Node& node, const Event& event) {
     if constexpr (Request<M>) {
-      handle_call<M>(state, node, Event(event));
+      handle_call<M>(state, node, event.copy());
     } else if (event.action() == Action::message) {
       handle_message<M>(state, node, event);
     } else {
-      handle_timer<M>(state, node, Event(event));
+      handle_timer<M>(state, node, event.copy());
     }
   }
 
@@ -149,12 +165,16 @@ class Dispatcher {
 
   template <class R>
   static void handle_call(P& state, Node& node, const Event& event) {
+    if constexpr (works_in_place<P, R>) {
+      const Channel& channel = *node.host_.channel;
+      if (event.action() == Action::request && node.host_.gate == nullptr && channel.is_sure() &&
+          is_sure_of_answer<R>(channel, event)) {
+        return acknowledge_in_place<R>(state, node, event);
+      }
+    }
     Boxed<Call<R>> call(node.shard_.boxes, event);
     node.call_ = &*call;
     if (event.action() == Action::request) {
-      if constexpr (works_in_place<P, R>) {
-        if (is_sure_of_answer(node, *call)) return acknowledge_in_place(state, node, call, event);
-      }
       answer(state, node, call, event);
     } else if (event.action() == Action::reply) {
       if constexpr (handles<OnReply, P, R>) {
@@ -165,7 +185,7 @@ class Dispatcher {
     } else if (call->resends > 0) {
       --call->resends;
       count_repeat(node, call->request, Repeat::sent);
-      node.place_call(call.release());
+      node.send_call(call.release());
     } else if constexpr (handles<OnTimeout, P, R>) {
       part<OnTimeout, R>(state).on_timeout(node, call->callee, std::move(call->request));
     }
@@ -179,27 +199,6 @@ class Dispatcher {
       if (wire_bytes(message) < header_bytes + cargo_bytes(message)) return;
       for_each_cargo(message, [&](const auto& cargo) { cargo.count_repeat(node, repeat); });
     }
-  }
-
-  /// Whether the caller will never time out, and so never need its request back.
-  template <class R>
-  static bool is_sure_of_answer(const Node& node, const Call<R>& call) {
-    const Channel& channel = *node.host_.channel;
-    return node.host_.gate == nullptr && channel.is_sure() && !call.reply && !call.is_abandoned &&
-           node.now() + channel.longest_sure() <= call.deadline;
-  }
-
-  template <class R>
-  [[gnu::always_inline]] static void acknowledge_in_place(P& state, Node& node,
-                                                          Boxed<Call<R>>& call,
-                                                          const Event& event) {
-    node.latency_ = call->latency;
-    const NodeId caller = call->caller;
-    static_cast<typename PartFor<OnRequest, P, R>::InPlace&>(state).on_request_in_place(
-        node, caller, call->request);
-    if (node.call_ == nullptr) call.release();
-    node.set_purpose(event.purpose());
-    node.book(caller, event.kind(), true, wire_bytes(typename R::Reply{}));
   }
 
   template <class R>

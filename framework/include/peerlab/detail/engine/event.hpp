@@ -69,6 +69,12 @@ struct Event {
     from = NodeId::from_bits(in_register(other.from.bits()));
     payload = in_register(other.payload);
   }
+  /// For a call that is not inlined, so that the original can stay in registers.
+  [[gnu::always_inline]] Event copy() const {
+    Event other;
+    other.copy_from(*this);
+    return other;
+  }
 };
 
 }  // namespace peerlab::detail

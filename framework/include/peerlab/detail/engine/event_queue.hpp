@@ -139,6 +139,11 @@ class EventQueue {
       __builtin_prefetch(reinterpret_cast<const char*>(&chunk) + offset);
     }
   }
+  [[gnu::always_inline]] static void fetch_start(const Bucket& bucket) {
+    for (std::size_t offset = 0; offset < 256; offset += 64) {
+      __builtin_prefetch(reinterpret_cast<const char*>(bucket.first) + offset);
+    }
+  }
 
   void grow(Bucket& bucket);
   void release(Bucket& bucket);

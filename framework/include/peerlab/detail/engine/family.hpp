@@ -70,6 +70,10 @@ class Member {
   static std::size_t step_of(const Event& signal) { return signal.kind() % max_steps; }
 
   std::size_t place() const { return place_; }
+  /// Of an event of its host.
+  bool is_own(const Event& event) const {
+    return event.action() == Action::signal && event.from && event.kind() / max_steps == place_;
+  }
 
   /// For what a family offers to handlers.
   static HostBase& host_of(const NodeCore& node);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <span>
 
+#include <utility>
 #include "peerlab/detail/engine/state_store.hpp"
 
 namespace peerlab::detail {
@@ -78,13 +79,33 @@ class Foresight {
     return now < lead ? nullptr : &ahead.links[now % ahead.links.size()];
   }
 
+  /// The same in a run of requests of one kind, without a gate.
+  template <class R>
+  [[gnu::always_inline]] void before_request(Shard& shard, const Event* event) const {
+    if (shard.queue.is_first(event)) [[unlikely]]
+      begin_bucket(shard);
+    const std::size_t upcoming = shard.queue.upcoming().size();
+    if (upcoming <= lead) return;
+    if (const Event& near = event[lead + 1]; near.tag() != event->tag()) {
+      host_of(near).foresee_tables(shard, near);
+    } else if (!is_absent(near.to)) {
+      fetch_for(host_.state(near.to), box_of<Call<R>>(near)->request, false);
+    }
+    if (upcoming <= 2 * lead) return;
+    if (const Event& far = event[2 * lead + 1]; far.tag() != event->tag()) {
+      host_of(far).foresee_state(far);
+    } else {
+      fetch_node(far.to);
+      fetch<sizeof(Call<R>)>(box_of<char>(far));
+    }
+  }
+
   [[gnu::always_inline]] void fetch_state(const Event& event) const {
-    fetch_slot(event.to);
-    if (host_.network->has_lost_nodes()) host_.network->prefetch(event.to);
+    fetch_node(event.to);
     if (event.action() < Action::cycle) {
       visit_type(Kinds{}, event.kind(), [&event]<class M>(std::type_identity<M>) {
         if constexpr (Request<M>) {
-          fetch<sizeof(Call<M>)>(box_of<char>(event));
+          fetch<sizeof(Call<M>), 8>(box_of<char>(event));
         } else if constexpr (!fits_in_event<M>) {
           fetch<sizeof(Letter<M>)>(box_of<char>(event));
         } else if (event.action() == Action::periodic) {
@@ -110,12 +131,34 @@ class Foresight {
     if (HasCycle<P> && event.action() == Action::cycle && host_.neighbor_source != nullptr) {
       fetch_link(event.to, links_of(shard, event.to));
     }
-    if constexpr (requires { state.prefetch_for(std::type_identity<void>{}); }) {
+    if constexpr (looks_at_messages) {
       if (event.action() < Action::cycle) {
-        return visit_type(Kinds{}, event.kind(), [&state](auto kind) { state.prefetch_for(kind); });
+        return visit_type(Kinds{}, event.kind(), [&]<class M>(std::type_identity<M>) {
+          look_at<M>(event, [&](const M& message) {
+            fetch_for(state, message, event.action() == Action::reply);
+          });
+        });
       }
     }
     if constexpr (requires { state.prefetch(); }) state.prefetch();
+  }
+
+  /// Before a whole cycle of this protocol alone, it is worth finding out where the lists lie.
+  EvenLists survey(bool is_whole_cycle) const {
+    const HostBase* source = host_.neighbor_source;
+    return is_whole_cycle && source != nullptr ? source->even_lists() : EvenLists{};
+  }
+  /// `before_turn` where a list's place is known without asking.
+  [[gnu::always_inline]] void before_even_turn(EvenLists lists, std::span<const NodeId> order,
+                                               std::size_t position) {
+    if (position + 3 * even_lead >= order.size()) return;
+    const NodeId* const nodes = &order[position];
+    fetch_slot(nodes[3 * even_lead]);
+    const NodeId far = nodes[2 * even_lead];
+    const NodeId* link = likely_link(far, lists.of(far));
+    __builtin_prefetch(link, 0, 0);
+    const NodeId* near = std::exchange(likely_links_[position % even_lead], link);
+    if (position >= even_lead) fetch_slot(*near);
   }
 
   /// Before the turn of `order[position]`. Gives that node's links if they are known to be fixed.
@@ -142,6 +185,11 @@ class Foresight {
 
  private:
   static constexpr std::size_t line = 64;
+  /// Those turns are the quickest, and so must look further ahead.
+  static constexpr std::size_t even_lead = 32;
+
+  static constexpr bool looks_at_messages =
+      requires(const P& state) { state.prefetch_for(Event{}, false); };
 
   struct Guess {
     std::span<const NodeId> links;
@@ -149,9 +197,9 @@ class Foresight {
     NodeId partner;
   };
 
-  template <std::size_t bytes>
+  template <std::size_t bytes, std::size_t most_lines = 4>
   [[gnu::always_inline]] static void fetch(const char* first) {
-    constexpr std::size_t length = std::min(bytes, 4 * line);
+    constexpr std::size_t length = std::min(bytes, most_lines * line);
     for (std::size_t offset = 0; offset < length; offset += line)
       __builtin_prefetch(first + offset);
     if constexpr (length > 1) __builtin_prefetch(first + length - 1);
@@ -169,11 +217,26 @@ class Foresight {
   [[gnu::always_inline]] void fetch_slot(NodeId node) const {
     constexpr std::size_t size = sizeof(typename StateStore<P>::Slot);
     const char* slot = host_.slot_bytes + node.index() * size;
-    // Slots of a size that divides a line never straddle two.
-    if constexpr (line % size == 0) {
-      fetch<1>(slot);
+    // Slots of such sizes straddle no more lines than they must.
+    if constexpr (line % size == 0 || size % line == 0) {
+      for (std::size_t offset = 0; offset < std::min(size, 4 * line); offset += line)
+        fetch<1>(slot + offset);
     } else {
       fetch<size>(slot);
+    }
+  }
+  [[gnu::always_inline]] void fetch_node(NodeId node) const {
+    fetch_slot(node);
+    if (host_.network->has_lost_nodes()) host_.network->prefetch(node);
+  }
+  template <class M>
+  [[gnu::always_inline]] static void fetch_for([[maybe_unused]] const P& state,
+                                               [[maybe_unused]] const M& message,
+                                               [[maybe_unused]] bool is_reply) {
+    if constexpr (looks_at_messages) {
+      state.prefetch_for(message, is_reply);
+    } else if constexpr (requires { state.prefetch(); }) {
+      state.prefetch();
     }
   }
   [[gnu::always_inline]] void fetch_source_slot(NodeId node) const {
@@ -241,6 +304,7 @@ class Foresight {
   const StateStore<P>& host_;
   /// Of the cycle engine, by position in the order.
   std::array<Guess, 32> guesses_{};
+  std::array<const NodeId*, even_lead> likely_links_{};
 };
 
 }  // namespace peerlab::detail

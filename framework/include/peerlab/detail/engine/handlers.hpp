@@ -108,6 +108,14 @@ inline constexpr bool works_in_place =
       base.on_request_in_place(node, NodeId{}, request);
     };
 
+/// One that is mostly passed on says so with `static constexpr bool is_relayed = true`, and gets a
+/// loop of its own.
+template <class P, class R>
+inline constexpr bool is_relayed = requires {
+  requires R::is_relayed;
+  requires works_in_place<P, R>;
+};
+
 /// The compiler's note on a failed assertion names `Message`.
 template <class Protocol, class Message>
 constexpr bool check_handlers() {

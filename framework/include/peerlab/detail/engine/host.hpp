@@ -35,6 +35,7 @@ class Host final : public StateStore<P> {
   }
 
   void set_up() override {
+    this->copy_ids();
     if constexpr (HasBasis<P>) P::Basis::set_up(Population<P>(*this));
     if constexpr (HasSetUp<P>) P::set_up(Population<P>(*this));
   }
@@ -54,15 +55,15 @@ class Host final : public StateStore<P> {
   void run_events(Shard& shard, Time limit) override {
     const bool foresees = is_large();
     bool is_quick = false;
-    if constexpr (Quick::fit) is_quick = !shard.in_turn && Quick::can_serve(*this);
+    if constexpr (Quick::fit || Quick::relay) is_quick = !shard.in_turn && Quick::can_serve(*this);
     while (const Event* next = shard.queue.peek(limit)) {
       if (next->protocol() != this->index) return;
-      if constexpr (Quick::fit) {
+      if constexpr (Quick::fit || Quick::relay) {
         if (is_quick && Quick::handle_alike(*this, shard, *next, limit)) continue;
       }
       const Event event = *next;
       if (!shard.queue.pop(next)) [[unlikely]] {
-        this->check_progress(shard, Event(event));
+        this->check_progress(shard, event.copy());
       } else if (foresees) {
         foresight_.before_event(shard, next);
       }
@@ -129,20 +130,22 @@ class Host final : public StateStore<P> {
   [[gnu::always_inline]] void note(Shard& shard, const Event& event) {
     shard.record(event);
     if (this->is_watched) [[unlikely]]
-      this->watch(Event(event));
+      this->watch(event.copy());
   }
 
-  [[gnu::always_inline]] void handle(Shard& shard, Event event) {
+  [[gnu::always_inline]] void handle(Shard& shard, const Event& due) {
+    Event event;
+    event.copy_from(due);
     const Passage* passage = nullptr;
     if (this->gate != nullptr) [[unlikely]] {
-      passage = this->pass_gate(shard, Event(event));
+      passage = this->pass_gate(shard, event.copy());
       if (passage == nullptr) return;
       event.copy_from(passage->event);
     }
     if (this->network->has_lost_nodes() && !this->network->is_up(event.to)) [[unlikely]] {
-      return miss(shard, Event(event));
+      return miss(shard, event.copy());
     }
-    if (event.action() == Action::signal) return handle_signal(shard, Event(event));
+    if (event.action() == Action::signal) return handle_signal(shard, event.copy());
     note(shard, event);
     Node node = context(shard, event.to, event.purpose());
     node.passage_ = passage;

@@ -71,6 +71,15 @@ struct CyclePlan {
   bool random_phase = true;
 };
 
+/// Lists of neighbours that are equally long and lie end to end, in the order of the slots.
+struct EvenLists {
+  const NodeId* first = nullptr;
+  std::size_t length = 0;
+
+  explicit operator bool() const { return length > 0; }
+  std::span<const NodeId> of(NodeId node) const { return {first + node.index() * length, length}; }
+};
+
 /// The half of a protocol's host that does not depend on the protocol's class.
 class HostBase : public Protocol {
  public:
@@ -111,6 +120,8 @@ class HostBase : public Protocol {
   /// The two stages of `Foresight`, for an event that another protocol's loop has come upon.
   virtual void foresee_state(const Event& event) const = 0;
   virtual void foresee_tables(Shard& shard, const Event& event) const = 0;
+  /// Nothing unless they are so, and fixed. It reads every node.
+  virtual EvenLists even_lists() const = 0;
   /// Whether its handlers or judges do, which keeps the run on one thread and in strict order.
   virtual bool reads_other_nodes() const = 0;
 
@@ -128,6 +139,11 @@ class HostBase : public Protocol {
       return *this;
     const auto& variant = variants[network->role_id(node)];
     return variant ? *variant : *this;
+  }
+  /// `Network::id`, which spares a cache miss where the node's slot has a copy.
+  Key id_of(NodeId node) const {
+    if (!has_ids_in_slots) return network->id(node);
+    return *reinterpret_cast<const Key*>(slot_bytes + node.index() * slot_size);
   }
   bool needs_gate() const {
     return is_metered || has_adaptive_timeout || !misconduct.empty() || !variants.empty() ||
@@ -188,7 +204,7 @@ class HostBase : public Protocol {
   std::vector<const underlay::Misconduct*> misconduct;
   /// Where this protocol's turns probably pick a neighbour: one that it uses, or itself; or null.
   const HostBase* neighbor_source = nullptr;
-  /// The array of per-node state, for prefetching.
+  /// The array of per-node state, for prefetching and `id_of`.
   const char* slot_bytes = nullptr;
   std::size_t slot_size = 0;
   std::vector<std::unique_ptr<Member>> members;
@@ -204,6 +220,7 @@ class HostBase : public Protocol {
   bool has_fixed_timeout = false;
   bool has_adaptive_timeout = false;
   bool is_metered = false;
+  bool has_ids_in_slots = false;
   /// Its gate has only links, which nobody watches.
   bool has_plain_gate = false;
   bool counts_received = false;

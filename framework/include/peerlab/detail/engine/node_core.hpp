@@ -44,7 +44,7 @@ class NodeCore {
   NodeCore& operator=(const NodeCore&) = delete;
 
   NodeId self() const { return self_; }
-  Key id() const { return host_.network->id(self_); }
+  Key id() const { return host_.id_of(self_); }
   Peer as_peer() const { return {id(), self_}; }
   RegionId region() const { return host_.network->region(self_); }
   underlay::Role role() const { return host_.network->role(self_); }
@@ -185,7 +185,9 @@ class NodeCore {
   /// The same, and gives its latency or `Channel::lost`.
   [[gnu::always_inline]] Time transmit(NodeId to, std::size_t kind, bool is_reply,
                                        std::size_t bytes) const {
-    return host_.channel->transmit(self_, to, book(to, kind, is_reply, bytes));
+    const Random stream = book(to, kind, is_reply, bytes);
+    return shortcut_ != nullptr ? host_.channel->transmit_surely(self_, to, stream)
+                                : host_.channel->transmit(self_, to, stream);
   }
 
   [[gnu::always_inline]] Event event(Time delay, NodeId to, std::size_t kind, Action action,
@@ -216,7 +218,7 @@ class NodeCore {
   }
   [[gnu::always_inline]] void send_through_gate(const Event& event, std::size_t bytes, Time latency,
                                                 bool is_unread = false) const {
-    host_.enter_gate(shard_, Event(event), {bytes, latency, origin(), is_unread});
+    host_.enter_gate(shard_, event.copy(), {bytes, latency, origin(), is_unread});
   }
   /// See `Passage::origin`. Behind a gate, only a signal or a control acts without a passage.
   NodeId origin() const {

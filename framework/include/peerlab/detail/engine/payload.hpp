@@ -92,6 +92,23 @@ Periodic<M>* periodic_box(Shard& shard, std::size_t kind, M&& message, Time leas
 /// All that is known of a request, whatever its type. It travels to the callee and back, so the
 /// caller keeps nothing, and a time-out is queued only once it is certain to happen.
 struct CallHead {
+  // As an aggregate it would be built on the stack and copied, which stalls.
+  CallHead(NodeId caller, NodeId callee, Time timeout, std::uint32_t resends, bool has_own_timeout)
+      : caller(caller),
+        callee(callee),
+        timeout(timeout),
+        resends(resends),
+        has_own_timeout(has_own_timeout) {}
+
+  /// Makes a new call of one that has met no gate, and has been neither answered nor abandoned.
+  void readdress(NodeId from, NodeId to, Time wait, std::uint32_t repeats) {
+    caller = from;
+    callee = to;
+    timeout = wait;
+    resends = repeats;
+    has_own_timeout = was_late = was_parked = false;
+  }
+
   NodeId caller;
   NodeId callee;
   Time timeout;
@@ -119,10 +136,9 @@ struct CallHead {
 /// Its head comes first, so an event's payload is the address of both.
 template <class R>
 struct Call : CallHead {
-  // As an aggregate it would first be cleared whole, which is slow.
-  template <class Message>
-  Call(Message&& request, const CallHead& head)
-      : CallHead(head), request(std::forward<Message>(request)) {}
+  template <class Message, class... Head>
+  [[gnu::always_inline]] Call(Message&& request, NodeId caller, Head... head)
+      : CallHead(caller, head...), request(std::forward<Message>(request)) {}
 
   R request;
   /// Kept when it is lost on the way, so that a resent request is not handled twice.
@@ -178,6 +194,20 @@ template <class M>
     std::memcpy(static_cast<void*>(&message), &event.payload, sizeof message);
   }
   return message;
+}
+
+/// Calls `look(message)` with what an event holds: a message, a timer or a request.
+template <class M, class Look>
+[[gnu::always_inline]] inline void look_at(const Event& event, Look look) {
+  if constexpr (Request<M>) {
+    look(box_of<Call<M>>(event)->request);
+  } else if (event.action() == Action::periodic) {
+    look(box_of<Periodic<M>>(event)->message);
+  } else if constexpr (fits_in_event<M>) {
+    look(small_message<M>(event));
+  } else {
+    look(box_of<Letter<M>>(event)->message);
+  }
 }
 
 /// Calls `use(message, latency)` and frees the box.

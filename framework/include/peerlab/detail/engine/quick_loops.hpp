@@ -8,10 +8,10 @@
 
 namespace peerlab::detail {
 
-/// Loops for a protocol that takes turns and has only small messages, where finding and calling a
-/// handler would cost more than the handler. Each is compiled for one kind of event, and serves
-/// only while nothing is lost or watched, and all nodes have the same parameters.
-/// They give the results of `Host`'s own loops.
+/// Loops for where finding and calling a handler would cost more than the handler: a protocol that
+/// takes turns and has only small messages, and a request that is relayed. Each is compiled for one
+/// kind of event, and serves only while nothing is lost or watched, and all nodes have the same
+/// parameters. They give the results of `Host`'s own loops.
 template <class P>
 class QuickLoops {
   using Node = typename P::Node;
@@ -23,6 +23,11 @@ class QuickLoops {
     return ((!Request<Messages> && fits_in_event<Messages>) && ...);
   }
   static constexpr bool fit = HasCycle<P> && are_small(Kinds{});
+  template <class... Messages>
+  static constexpr bool has_relay(Types<Messages...>) {
+    return (is_relayed<P, Messages> || ...);
+  }
+  static constexpr bool relay = has_relay(Kinds{});
 
   static bool can_serve(const Host<P>& host) {
     return (host.gate == nullptr || host.has_plain_gate) && host.variants.empty() &&
@@ -32,12 +37,15 @@ class QuickLoops {
   /// Handles the open bucket's next events for as long as they are like `first`. False if none.
   static bool handle_alike(Host<P>& host, Shard& shard, const Event& first, Time limit) {
     const Event* const before = shard.queue.upcoming().data();
-    // A gate is the last of the members.
-    if (host.gate != nullptr) {
+    if constexpr (relay) {
+      if (first.action() != Action::request || host.gate != nullptr) return false;
+      visit_type(Kinds{}, first.kind(), [&]<class R>(std::type_identity<R>) {
+        if constexpr (is_relayed<P, R>) relay_run<R>(host, shard, first.tag(), limit);
+      });
+    } else if (host.gate != nullptr) {
       if (first.action() == Action::cycle) {
         handle_run<void, true>(host, shard, first.tag(), limit);
-      } else if (first.action() == Action::signal && first.from &&
-                 first.kind() / Member::max_steps == host.members.size() - 1) {
+      } else if (host.members.back()->is_own(first)) {
         handle_run<Passage, true>(host, shard, first.tag(), limit);
       }
     } else if (first.action() == Action::cycle) {
@@ -60,9 +68,16 @@ class QuickLoops {
     const std::size_t slots = host.network->slots();
     const std::uint64_t header =
         Event::stamp(shard.now, Event::tag(host.index, Purpose::upkeep, 0, Action::cycle));
+    const EvenLists lists = host.foresight_.survey(foresees && end - first == order.size());
     for (std::size_t i = first; i < end; ++i) {
       Shortcut shortcut{tallies, slots, true};
-      if (foresees) lend(shortcut, host, host.foresight_.before_turn(shard, order, i));
+      if (lists) {
+        host.foresight_.before_even_turn(lists, order, i);
+        shortcut.source = host.neighbor_source;
+        shortcut.links = lists.of(order[i]);
+      } else if (foresees) {
+        lend(shortcut, host, host.foresight_.before_turn(shard, order, i));
+      }
       shard.record({header, order[i], order[i], 0});
       Node node = context(host, shard, order[i], Purpose::upkeep, shortcut);
       host.state(order[i]).on_cycle(node);
@@ -99,6 +114,29 @@ class QuickLoops {
     });
   }
 
+  /// GCC's flattening stops at a function that is `always_inline`, so none may lead to the handler.
+  template <class R>
+  [[gnu::noinline, gnu::flatten]] static void relay_run(Host<P>& host, Shard& shard,
+                                                        std::uint64_t tag, Time limit) {
+    const bool foresees = host.is_large();
+    const bool has_lost_nodes = host.network->has_lost_nodes();
+    Shortcut shortcut{&shard.tallies[host.index * tallies_per_protocol], host.network->slots()};
+    const Purpose purpose = Event{tag, {}, {}, 0}.purpose();
+    while (const Event* next = shard.queue.peek_open(limit)) {
+      const Event event = *next;
+      if (event.tag() != tag || (has_lost_nodes && !host.network->is_up(event.to)) ||
+          !Dispatcher<P>::template is_sure_of_answer<R>(*host.channel, event)) {
+        return;
+      }
+      shard.queue.pop(next);
+      if (foresees) host.foresight_.template before_request<R>(shard, next);
+      shard.now = event.time();
+      shard.record(event);
+      Node node = context(host, shard, event.to, purpose, shortcut);
+      Dispatcher<P>::template acknowledge_in_place<R>(host.state(event.to), node, event);
+    }
+  }
+
   /// `void` stands for a turn, and `Passage` for a message that is yet to pass the gate.
   template <class M, bool is_gated = false>
   [[gnu::flatten]] static void handle_run(Host<P>& host, Shard& shard, std::uint64_t tag,
@@ -121,7 +159,7 @@ class QuickLoops {
       }
       shard.now = event.time();
       if constexpr (std::is_same_v<M, Passage>) {
-        const Passage* passage = host.pass_gate(shard, Event(event));
+        const Passage* passage = host.pass_gate(shard, event.copy());
         if (passage == nullptr) continue;
         event.copy_from(passage->event);
       }

@@ -71,12 +71,12 @@ struct alignas(64) Shard {
   explicit Shard(TieOrder ties) : queue(ties) {}
 
   Time now{};
-  /// A sum over events, so that it does not depend on how they are dealt to threads.
+  /// A sum over events, so that it does not depend on how they are dealt to threads. It lacks the
+  /// latest: see `whole_fingerprint`.
   std::uint64_t fingerprint = 0;
   /// For errors: the node of the last `Host::act`, and how many events came before that.
   NodeId acting;
   std::uint64_t acted_after = 0;
-  /// Not beside the fingerprint, or the compiler adds to both in one slow vector step.
   std::uint64_t events = 0;
   /// On the cycle engine, while a handler runs: messages go to `turn` and not to the queue.
   bool in_turn = false;
@@ -88,12 +88,11 @@ struct alignas(64) Shard {
   /// Periodic timers that are alike share one of these.
   std::vector<std::pair<std::uint64_t, void*>> shared_timers;
 
-  /// For errors. Event number n stands at n modulo the size, and `ends` is `to` above `from`.
-  struct Recent {
-    std::uint64_t header = 0;
-    std::uint64_t ends = 0;
-  };
-  std::array<Recent, 8> recent{};
+  /// The last events, for errors and to be hashed together. Number n stands at n modulo the size.
+  static constexpr std::size_t history = 256;
+  alignas(64) std::array<std::uint64_t, history> recent_headers{};
+  /// `to` above `from`.
+  std::array<std::uint64_t, history> recent_ends{};
 
   BoxPool boxes;
   EventQueue queue;
@@ -115,12 +114,15 @@ struct alignas(64) Shard {
 
   /// Enters an event in the history, just before its handler runs.
   [[gnu::always_inline]] void record(const Event& event) {
-    const std::uint64_t ends = std::uint64_t{event.to.bits()} << 32 | event.from.bits();
-    Recent& entry = recent[events++ % recent.size()];
-    entry.header = in_register(event.header);
-    entry.ends = ends;
-    fingerprint += mix(event.header * 0x9e3779b97f4a7c15 + ends);
+    const std::size_t place = events++ % history;
+    recent_headers[place] = event.header;
+    recent_ends[place] = std::uint64_t{event.to.bits()} << 32 | event.from.bits();
+    if (place == history - 1) [[unlikely]]
+      fingerprint += hash_of_recent(history);
   }
+  std::uint64_t whole_fingerprint() const { return fingerprint + hash_of_recent(events % history); }
+  /// Of the first places.
+  [[gnu::pure]] std::uint64_t hash_of_recent(std::size_t count) const;
 
   /// Moves all but the first `count` notes to `early_notes`.
   void hasten_notes(std::ptrdiff_t count);

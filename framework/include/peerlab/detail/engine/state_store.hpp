@@ -40,7 +40,10 @@ class StateStore : public HostBase {
       config_.share_state(static_cast<const StateStore&>(common).config_);
     }
   }
-  void reserve(std::size_t slots) final { slots_.reserve(slots); }
+  void reserve(std::size_t slots) final {
+    slots_.reserve(slots);
+    slot_bytes = reinterpret_cast<const char*>(slots_.data());
+  }
   void reset(NodeId node) final {
     if (node.index() >= slots_.size()) {
       slots_.resize(node.index() + 1);
@@ -50,6 +53,9 @@ class StateStore : public HostBase {
       slots_[node.index()].state = P();
     }
     random_of(node) = stream.fork(node.bits());
+    if constexpr (Families<P>::use_ids) {
+      if (has_ids_in_slots) slots_[node.index()].id = network->id(node);
+    }
   }
 
   bool reads_other_nodes() const final {
@@ -75,6 +81,20 @@ class StateStore : public HostBase {
     } else {
       return {};
     }
+  }
+  EvenLists even_lists() const final {
+    if constexpr (lends_neighbors && HasFixedNeighbors<P>) {
+      if (slots_.empty() || network->size() != slots_.size()) return {};
+      const std::span<const NodeId> first = slots_[0].state.neighbors();
+      const NodeId* next = first.data();
+      for (const Slot& slot : slots_) {
+        const std::span<const NodeId> list = slot.state.neighbors();
+        if (list.data() != next || list.size() != first.size()) return {};
+        next += list.size();
+      }
+      return {first.data(), first.size()};
+    }
+    return {};
   }
   bool can_be_wired() const final { return wires_plainly || wires_with_config; }
   void add_neighbors([[maybe_unused]] NodeId node,
@@ -121,8 +141,11 @@ class StateStore : public HostBase {
   static constexpr bool is_passive = count_of(typename Node::Kinds{}) == 0 && !HasCycle<P> &&
                                      !HasStart<P> && !HasLeave<P> && !Families<P>::have_hooks;
   struct NoRandom {};
+  struct NoId {};
 
   struct Slot {
+    /// First, for `id_of`.
+    [[no_unique_address]] std::conditional_t<Families<P>::use_ids, Key, NoId> id{};
     [[no_unique_address]] std::conditional_t<is_passive, NoRandom, Random> random;
     /// Braces would refuse a member whose default constructor is explicit, such as a KeySpace.
     P state = P();
@@ -139,6 +162,16 @@ class StateStore : public HostBase {
       if (std::find(names.begin(), names.end(), "value") == names.end()) {
         exposed_.numbers.insert(exposed_.numbers.begin(), {"value", &P::value});
       }
+    }
+  }
+
+  /// Not before the first nodes are all there, as their identifiers are hashed together.
+  void copy_ids() {
+    if constexpr (Families<P>::use_ids) {
+      for (std::size_t slot = 0; slot < slots_.size(); ++slot) {
+        slots_[slot].id = network->id(NodeId(slot, 0));
+      }
+      has_ids_in_slots = true;
     }
   }
 

@@ -61,7 +61,7 @@ class OverlayMember : public Member {
   void lift_deadline(Shard& shard, const Lookup& lookup) const;
   void claim(Lookup& lookup, Peer owner);
   void fail(Shard& shard, Lookup lookup, std::string_view cause, Purpose purpose) const;
-  void end(Shard& shard, Lookup lookup, Outcome outcome, std::string_view cause,
+  void end(Shard& shard, Lookup&& lookup, Outcome outcome, std::string_view cause,
            Purpose purpose) const;
   void announce_change(Shard& shard, NodeId node) const;
 

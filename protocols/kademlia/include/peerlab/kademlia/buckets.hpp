@@ -63,16 +63,13 @@ class Buckets {
   void move_to_back(std::size_t bucket, std::size_t position, Peer peer);
   void reserve(std::size_t buckets, std::size_t peers);
 
-  /// The first three buckets, where seven in eight strangers belong.
-  [[gnu::always_inline]] void prefetch_far() const {
-    prefetch_lines<8>(block_.get());
-    prefetch_lines<3>(node_array());
-  }
-  /// The last ones, which most answers come from.
-  [[gnu::always_inline]] void prefetch_near() const {
-    const std::size_t first = peers_ - std::min<std::size_t>(peers_, 32);
-    prefetch_lines<5>(id_array() + first);
-    prefetch_lines<3>(node_array() + first);
+  /// So many peers from about this position, or the last ones.
+  template <std::size_t peers>
+  [[gnu::always_inline]] void prefetch(std::size_t position) const {
+    position = std::min(position, peers_ - std::min<std::size_t>(peers_, peers));
+    prefetch_lines<2>(starts());
+    prefetch_lines<peers / 8 + 1>(id_array() + position);
+    prefetch_lines<peers / 16 + 1>(node_array() + position);
   }
 
  private:

@@ -51,10 +51,10 @@ class PeerList {
 };
 
 /// `==` compares only addresses, and a liar may give one address many identifiers.
-inline bool is_same(Peer a, Peer b) { return a.id == b.id && a.node == b.node; }
+inline bool is_same(const Peer& a, const Peer& b) { return a.id == b.id && a.node == b.node; }
 
 /// A machine that returns keeps its identifier, so addresses break ties.
-inline bool is_closer(Peer a, Peer b, Key key) {
+inline bool is_closer(const Peer& a, const Peer& b, Key key) {
   return a.id != b.id ? (a.id ^ key) < (b.id ^ key) : a.node < b.node;
 }
 

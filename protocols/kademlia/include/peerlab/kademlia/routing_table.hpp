@@ -63,6 +63,14 @@ class RoutingTable {
   /// Whether no contact is closer to the key than the node itself.
   bool is_closest_to(Key key) const;
 
+  /// These two suppose that the earlier buckets are full, as most are.
+  [[gnu::always_inline]] void prefetch_bucket(Key id) const {
+    buckets_.prefetch<20>(bucket_of(id) * k_);
+  }
+  [[gnu::always_inline]] void prefetch_closest(Key key) const {
+    buckets_.prefetch<32>(bucket_of(key) * k_);
+  }
+
  private:
   /// A bucket's contacts are all closer to the key than the node, or all farther.
   bool is_nearer(std::size_t bucket, Key key) const {
