@@ -17,14 +17,14 @@ Time next_turn(const HostBase& host, Time time) {
   return turn < plan.until ? turn : Time::max();
 }
 
-/// `Random::shuffle`, with each place fetched while the swaps before it are made.
+/// `Random::shuffle`, with the places of many swaps fetched together.
 void shuffle(std::span<NodeId> nodes, Random random) {
-  std::array<std::size_t, 64> places{};
-  const std::size_t size = nodes.size();
-  for (std::size_t step = 0; step + 1 < size + places.size(); ++step) {
-    std::size_t& place = places[step % places.size()];
-    if (step >= places.size()) std::swap(nodes[size - 1 - (step - places.size())], nodes[place]);
-    if (step + 1 < size) __builtin_prefetch(&nodes[place = random.below(size - step)]);
+  std::array<NodeId*, 128> places{};
+  for (std::size_t left = nodes.size(); left > 1;) {
+    const std::span some = std::span(places).first(std::min(places.size(), left - 1));
+    std::size_t choices = left;
+    for (NodeId*& place : some) __builtin_prefetch(place = &nodes[random.below(choices--)]);
+    for (NodeId* place : some) std::swap(nodes[--left], *place);
   }
 }
 

@@ -76,6 +76,7 @@ GroupPlan::GroupPlan(std::vector<Group> groups, std::size_t rest, std::size_t ma
 }
 
 std::uint16_t GroupPlan::group_of(std::uint32_t serial) const {
+  if (groups_.size() < 2) return 0;
   if (serial < known_.size()) return known_[serial];
   double draw = random_.fork(serial).uniform();
   std::uint16_t group = 0;

@@ -26,6 +26,8 @@ struct Shortcut {
   /// On the cycle engine the turn's next message waits in `letter`, unless others came before it.
   bool is_turn = false;
   bool is_gated = false;
+  /// Of a turn: the time and the protocol, as in an event's header.
+  std::uint64_t stamp = 0;
   bool has_letter = false;
   bool has_spilled = false;
   Event letter{};
@@ -206,7 +208,8 @@ class NodeCore {
       }
       return shard_.post(event(latency, to, kind, Action::message, payload));
     }
-    const Event letter = event({}, to, kind, Action::message, payload);
+    const Event letter{shortcut_->stamp | Event::tag(0, purpose_, kind, Action::message), to, self_,
+                       payload};
     if (shortcut_->has_letter || shortcut_->has_spilled) {
       shortcut_->has_spilled = true;
       return shard_.turn.push(letter);

@@ -66,11 +66,12 @@ class QuickLoops {
     const bool has_lost_nodes = host.network->has_lost_nodes();
     Tally* const tallies = &shard.tallies[host.index * tallies_per_protocol];
     const std::size_t slots = host.network->slots();
-    const std::uint64_t header =
-        Event::stamp(shard.now, Event::tag(host.index, Purpose::upkeep, 0, Action::cycle));
+    const std::uint64_t stamp =
+        Event::stamp(shard.now, Event::tag(host.index, Purpose{}, 0, Action{}));
+    const std::uint64_t header = stamp | Event::tag(0, Purpose::upkeep, 0, Action::cycle);
     const EvenLists lists = host.foresight_.survey(foresees && end - first == order.size());
     for (std::size_t i = first; i < end; ++i) {
-      Shortcut shortcut{tallies, slots, true};
+      Shortcut shortcut{tallies, slots, true, false, stamp};
       if (lists) {
         host.foresight_.before_even_turn(lists, order, i);
         shortcut.source = host.neighbor_source;
