@@ -237,14 +237,14 @@ void OverlayMember::end(Shard& shard, Lookup&& lookup, Outcome outcome, std::str
   const OpenLookup open = *entry;
   ledger_->page(shard).open.close(lookup.ticket);
   shard.fingerprint += mix(mix(open.key + static_cast<std::uint64_t>(outcome)) + lookup.owner.id);
-  std::optional<Key> true_owner;
-  if (std::exchange(lookup.knows_true_owner, false)) {
-    if (outcome == Outcome::wrong) true_owner = static_cast<Key>(lookup.owner_round_trip.count());
-    lookup.owner_round_trip = {};
-  }
   const bool is_work = open.client == OpenLookup::workload;
   LookupResult& result =
       is_work ? ledger_->page(shard).ended.emplace_back() : *shard.boxes.make<LookupResult>();
+  if (std::exchange(lookup.knows_true_owner, false)) {
+    const Time bits = std::exchange(lookup.owner_round_trip, {});
+    if (outcome == Outcome::wrong) result.true_owner = static_cast<Key>(bits.count());
+  }
+  // Built in its place, as moving one that has just been written stalls.
   result.lookup = std::move(lookup);
   result.protocol = &host;
   result.source_id = host.id_of(open.source);
@@ -253,7 +253,6 @@ void OverlayMember::end(Shard& shard, Lookup&& lookup, Outcome outcome, std::str
   result.started = open.started;
   result.ended = shard.now;
   result.tag = open.tag;
-  if (true_owner) result.true_owner = *true_owner;
   result.source_role = open.role;
   if (host.world->witness != nullptr) tell_witness(result);
   if (is_work) {
