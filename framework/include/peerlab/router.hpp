@@ -37,10 +37,16 @@ struct Route {
   bool is_closing = false;
 
   Key key() const { return lookup.key; }
-  bool avoids(NodeId node) const { return !dead.empty() && std::ranges::count(dead, node) > 0; }
+  bool avoids(NodeId node) const { return !dead.empty() && is_among_dead(node); }
   /// Key, source address and identifier, request number, counters; then the dead.
   std::size_t bytes() const { return 32 + 6 * dead.size(); }
   void show_contents(debug::Contents& contents) const;
+
+ private:
+  /// Seldom reached, and large once the compiler has vectorised it.
+  [[gnu::noinline, gnu::pure]] bool is_among_dead(NodeId node) const {
+    return std::ranges::count(dead, node) > 0;
+  }
 };
 
 /// What a next-hop rule decides.
