@@ -6,9 +6,10 @@
 #include <cstring>
 #include <vector>
 
+#include "peerlab/bulk/seen_set.hpp"
+
 #if defined(__x86_64__)
 #include <immintrin.h>
-#include "peerlab/bulk/seen_set.hpp"
 #endif
 
 namespace peerlab::bulk {
@@ -156,7 +157,10 @@ template <class Keys, class Ranks>
   const __m512i first = _mm512_loadu_si512(numbers.data());
   const __m512i last = _mm512_loadu_si512(&numbers[4 * (count - lanes)]);
   const __m512i within = _mm512_or_si512(_mm512_conflict_epi32(first), _mm512_conflict_epi32(last));
+  const __m512i nobody = _mm512_set1_epi32(-1);
   unsigned found = _mm512_test_epi32_mask(within, within);
+  found |= _mm512_cmpeq_epi32_mask(first, nobody);
+  found |= _mm512_cmpeq_epi32_mask(last, nobody);
   for (std::size_t i = lanes; i < count; ++i) {
     found |= _mm512_cmpeq_epi32_mask(first, _mm512_set1_epi32(number_at<int>(numbers, i)));
   }

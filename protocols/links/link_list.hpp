@@ -22,16 +22,17 @@ class Arena {
     if (lists_left_ == 0) return nullptr;
     if (blocks_.empty() || blocks_.back().capacity() - blocks_.back().size() < list.size()) {
       // A long list, such as a star's centre has, says little about the rest.
-      const std::size_t expected = std::min(list.size(), usual_most) * lists_left_;
-      blocks_.emplace_back().reserve(
-          std::max({list.size(), expected, std::min(list.size() * lists_left_, block_entries)}));
+      const std::size_t alike = list.size() * lists_left_;
+      blocks_.emplace_back().reserve(list.size() <= usual_most
+                                         ? alike
+                                         : std::max(list.size(), std::min(alike, block_entries)));
     }
     --lists_left_;
     return &*blocks_.back().insert(blocks_.back().end(), list.begin(), list.end());
   }
 
  private:
-  static constexpr std::size_t usual_most = 32;
+  static constexpr std::size_t usual_most = 64;
   static constexpr std::size_t block_entries = std::size_t{1} << 21;
 
   std::vector<bulk::BigVector<NodeId>> blocks_;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "peerlab/context.hpp"
+#include "peerlab/detail/engine/handlers.hpp"
 
 namespace peerlab {
 
@@ -78,7 +79,6 @@ namespace routing {
 
 struct Forward {
   using Reply = Ack;
-  static constexpr bool is_relayed = true;
   /// As it stood at the sender, which routes it again if the step times out.
   Route route;
   Step step;
@@ -113,6 +113,9 @@ struct Ask {
 using Messages = Types<Forward, Answer, Ask>;
 
 }  // namespace routing
+
+template <>
+inline constexpr bool detail::is_passed_on<routing::Forward> = true;
 
 /// A base class of the overlay `Self`, which lists `routing::Messages` in its Context, derives its
 /// Config from RoutingConfig, and has `Step next_step(Node&, Route&)`. The rule must skip peers

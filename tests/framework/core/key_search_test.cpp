@@ -50,7 +50,7 @@ TEST_CASE("with each set of instructions, the peers before a key are counted") {
   }
 }
 
-TEST_CASE("with each set of instructions, a repeat is found wherever it is") {
+TEST_CASE("with each set of instructions, a repeat or nobody is found wherever it is") {
   for (const bulk::KeySearches& searches : bulk::key_searches()) {
     for (std::size_t size = 0; size < 36; ++size) {
       CAPTURE(searches.instructions, size);
@@ -59,7 +59,8 @@ TEST_CASE("with each set of instructions, a repeat is found wherever it is") {
       REQUIRE_FALSE(searches.repeats(std::as_bytes(std::span(numbers))));
       std::size_t missed = 0;
       for (std::uint32_t copy = 0; copy < size; ++copy) {
-        for (numbers[copy] = 0; numbers[copy] < copy; ++numbers[copy]) {
+        // The first wraps round to 0.
+        for (numbers[copy] = NodeId().bits(); numbers[copy] != copy; ++numbers[copy]) {
           missed += searches.repeats(std::as_bytes(std::span(numbers))) ? 0U : 1U;
         }
       }

@@ -23,7 +23,8 @@ void rank_keys(std::span<const Key> keys, Key target, std::uint32_t* ranks);
 /// Where they are out of order, it is what halving the table finds.
 [[gnu::pure]] std::size_t count_before(std::span<const Peer> peers, Key origin, Key key);
 
-/// Of 32-bit numbers, such as `std::as_bytes` of a list of `NodeId`s. None may be 2^32 - 1.
+/// Of 32-bit numbers, such as `std::as_bytes` of a list of `NodeId`s. 2^32 - 1, which names nobody,
+/// counts as a repeat.
 bool has_repeats(std::span<const std::byte> numbers);
 
 /// All the searches, for one set of instructions.

@@ -108,11 +108,12 @@ inline constexpr bool works_in_place =
       base.on_request_in_place(node, NodeId{}, request);
     };
 
-/// One that is mostly passed on says so with `static constexpr bool is_relayed = true`, and gets a
-/// loop of its own.
+/// True of a request that is mostly passed on, which gets a loop of its own.
+template <class R>
+inline constexpr bool is_passed_on = false;
 template <class P, class R>
 inline constexpr bool is_relayed = requires {
-  requires R::is_relayed;
+  requires is_passed_on<R>;
   requires works_in_place<P, R>;
 };
 

@@ -71,6 +71,9 @@ class Buckets {
     prefetch_lines<peers / 8 + 1>(id_array() + position);
     prefetch_lines<peers / 16 + 1>(node_array() + position);
   }
+  /// The first buckets, where most strangers belong, and the last, which most answers come from.
+  [[gnu::always_inline]] void prefetch_far() const { prefetch<48>(0); }
+  [[gnu::always_inline]] void prefetch_near() const { prefetch<32>(peers_); }
 
  private:
   struct Release {
