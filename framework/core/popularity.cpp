@@ -33,6 +33,7 @@ void Popularity::declare(Params& params) {
 
 void Popularity::prepare_keys(Setup& setup) {
   space_ = setup.keys();
+  if (items_ == 1) setup.no_effect({"exponent"}, "while `items` is 1");
   if (items_ - 1 > space_.max()) {
     items_ = static_cast<std::uint32_t>(space_.max() + 1);
     setup.warn("items",

@@ -65,7 +65,7 @@ void HostBase::declare(Params& params) {
 void HostBase::prepare(Setup& setup) {
   prepare_requests(setup);
   if (setup.has_limited_links()) check_sizes(setup);
-  if (std::ranges::none_of(kinds, &Kind::is_sent) && !abilities.has_direct_access) {
+  if (std::ranges::none_of(kinds, &Kind::is_sent)) {
     setup.no_effect({"transport"}, "on a protocol that sends no messages");
   }
   prepare_config(setup);

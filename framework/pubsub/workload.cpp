@@ -64,6 +64,7 @@ class Subscribe : public Control {
   }
   void prepare(Setup& setup) override {
     audience_.roles.prepare(setup);
+    if (audience_.share == 0) setup.no_effect({"roles"}, "while `share` is 0");
     detail::warn_of_idle_until(schedule, setup);
     choose_protocols(protocols_, setup);
   }

@@ -33,6 +33,21 @@ void warn_of_idle_code(const HostBase& host, const Value& item, ScenarioSetup& s
              "control names it. `peerlab describe` lists the hooks that were found");
 }
 
+void warn_of_direct_access(const HostBase& host, const Value& document, ScenarioSetup& setup) {
+  if (!host.abilities.has_direct_access) return;
+  const std::string fact = "what this protocol reads or writes by `peer()` ";
+  if (host.channel->loss() > 0) setup.warn("", fact + "is never lost");
+  const auto is_partition = [](const Value& item) {
+    return item.find("type")->text == "partition";
+  };
+  for (const char* list : {"init", "controls"}) {
+    const Value* controls = document.find(list);
+    if (controls != nullptr && std::ranges::any_of(controls->items, is_partition)) {
+      return setup.warn("", fact + "crosses a partition");
+    }
+  }
+}
+
 }  // namespace
 
 void warn_of_unused(const Value& document, const Assembly& assembly, ScenarioSetup& setup) {
@@ -43,6 +58,7 @@ void warn_of_unused(const Value& document, const Assembly& assembly, ScenarioSet
   }
   for (const ProtocolEntry& entry : assembly.protocols) {
     warn_of_idle_code(*entry.host, document.find("protocols")->items[entry.host->index], setup);
+    warn_of_direct_access(*entry.host, document, setup);
   }
   const Value* vars = document.find("vars");
   if (vars == nullptr) return;

@@ -41,6 +41,9 @@ struct Broadcast {
       if (mode == Mode::forward) {
         setup.no_effect({"every", "from", "until", "phase", "jitter"},
                         R"(with "mode": "forward", which takes no turns)");
+      } else if (mode == Mode::push && rounds == 0U) {
+        setup.no_effect({"fanout", "every", "from", "until", "phase", "jitter"},
+                        "while `rounds` is 0");
       }
     }
     bool pushes() const { return mode == Mode::push || mode == Mode::push_pull; }

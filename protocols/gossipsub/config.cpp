@@ -40,7 +40,12 @@ void Config::work_out(Setup& setup) {
   if (d_out > most_out) setup.fail("d_out", "must be below `d_low`, and at most half of `d`");
   if (mcache_gossip > mcache_len) setup.fail("mcache_gossip", "must not exceed `mcache_len`");
   if (flood_publish) setup.no_effect({"fanout_ttl"}, "with `flood_publish`");
-  if (mcache_gossip == 0) setup.no_effect({"d_lazy", "gossip_factor"}, "without gossip");
+  if (mcache_gossip == 0) {
+    setup.no_effect({"d_lazy", "gossip_factor"}, "without gossip");
+    if (!idontwant) setup.no_effect({"mcache_len"}, "without gossip or `idontwant`");
+  } else if (gossip_factor == 1) {
+    setup.no_effect({"d_lazy"}, "while `gossip_factor` is 1");
+  }
 }
 
 }  // namespace peerlab::gossipsub

@@ -28,6 +28,9 @@ struct LoadBalance {
                "Even out with the neighbour that differs most; or know the mean, take from above "
                "it when below it, and rest when within 1 of it");
     }
+    void prepare(Setup& setup) const {
+      if (quota == 0) setup.no_effect({"renew", "strategy"}, "while `quota` is 0");
+    }
   };
   using Node = Context<Config>;
 

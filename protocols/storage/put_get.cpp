@@ -34,6 +34,7 @@ class PutGet : public Control {
       setup.fail("exponent", R"(needs "keys": "zipf")");
     }
     popularity_.prepare_keys(setup);
+    if (popularity_.items() == 1) setup.no_effect({"keys"}, "while `items` is 1");
     if (keys_ == Keys::zipf) popularity_.prepare();
   }
 

@@ -93,6 +93,10 @@ class TransitStub : public Transport {
       setup.fail("transit_nodes", fmt::format("all domains together may have {} routers, not {}",
                                               max_routers, routers_));
     }
+    if (routers_ == 1) setup.no_effect({"transit_latency"}, "with one router");
+    if (routers_ <= 2) {
+      setup.no_effect({"transit_degree", "topology_seed"}, "with fewer than three routers");
+    }
     hosts_ = std::uint64_t{routers_} * stubs_ * stub_hosts_;
     if (hosts_ > ~HostId{0}) {
       setup.fail("stub_nodes", fmt::format("there may be {} hosts, not {}", ~HostId{0}, hosts_));

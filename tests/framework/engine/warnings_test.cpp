@@ -13,12 +13,17 @@ const char* const quiet_ring = R"({
   "controls": [{"type": "lookups", "count": 200}],
   "observers": [{"type": "lookup_stats"}, {"type": "lookup_log"}]})";
 
-std::string warnings_of(const Settings& settings) {
-  const Scenario ring = scenario(quiet_ring, settings);
+std::string warnings_before(const Scenario& scenario) {
   std::string all;
-  for (const Remark& remark : check(ring).remarks) {
+  for (const Remark& remark : check(scenario).remarks) {
     if (remark.level == Remark::Level::warning) all += remark.text + '\n';
   }
+  return all;
+}
+
+std::string warnings_of(const Settings& settings) {
+  const Scenario ring = scenario(quiet_ring, settings);
+  std::string all = warnings_before(ring);
   for (const std::string& warning : run(ring).warnings) all += warning + '\n';
   return all;
 }
@@ -63,6 +68,49 @@ TEST_CASE("a control's settings without an effect get a warning") {
   CHECK_THAT(of(R"("type": "stop_on_agreement", "accuracy": 1, "every": "1s")"),
              says("at its first look"));
   CHECK_THAT(of(R"("type": "copy_values")"), says("is the target"));
+}
+
+TEST_CASE("a setting is warned of where a sibling makes it idle, and only there") {
+  using Text = std::string;
+  const auto [part, sibling, idle, at_work, setting] =
+      GENERATE(table<Text, Text, Text, Text, Text>({
+          {"controls.lookups", "items", "1", "2", "exponent=2"},
+          {"controls.put_get", "items", "1", "2", "keys=in_turn"},
+          {"controls.subscribe", "share", "0", "0.5", R"(roles=["a"])"},
+          {"protocols.broadcast", "rounds", "0", "1", "fanout=2"},
+          {"protocols.load_balance", "quota", "0", "1", "renew=false"},
+          {"protocols.gossipsub", "gossip_factor", "1", "0.5", "d_lazy=2"},
+          {"protocols.gossipsub", "mcache_gossip", "0", "1", "mcache_len=2"},
+          {"transport", "transit_nodes", "1", "2", "transit_latency=5"},
+          {"transport", "transit_nodes", "2", "4", "topology_seed=5"},
+      }));
+  const char* const many_parts = R"({
+    "engine": {"type": "event", "until": "2s"}, "transport": {"type": "transit_stub"},
+    "network": {"size": 10, "roles": [{"name": "a", "share": 0.5}]},
+    "protocols": [{"type": "chord"}, {"type": "storage"}, {"type": "broadcast"},
+                  {"type": "load_balance"}, {"type": "gossipsub"}],
+    "controls": [{"type": "lookups", "keys": "zipf"}, {"type": "put_get"}, {"type": "subscribe"},
+                 {"type": "publish", "at": "1s"}]})";
+  Settings settings{part + '.' + setting, part + '.' + sibling + '=' + idle};
+  for (const Text user : {"broadcast", "load_balance", "gossipsub"}) {
+    settings.push_back("protocols." + user + ".links=chord");
+  }
+  CAPTURE(settings);
+  CHECK_THAT(warnings_before(scenario(many_parts, settings)),
+             says(setting.substr(0, setting.find('=')) + ": has no effect"));
+  settings[1] = part + '.' + sibling + '=' + at_work;
+  CHECK(warnings_before(scenario(many_parts, settings)).empty());
+}
+
+TEST_CASE("a protocol that reads its peers directly is told what passes it by") {
+  const auto of = [](const std::string& setting) {
+    return warnings_of({R"(protocols=[{"type": "links"}, {"type": "load_balance"}])", "controls=[]",
+                        "observers=[]", setting});
+  };
+  CHECK(of("network.size=4").empty());
+  CHECK_THAT(of(R"(protocols.1.transport={"type": "constant"})"), says("transport: has no effect"));
+  CHECK_THAT(of("transport.loss=0.1"), says("is never lost"));
+  CHECK_THAT(of(R"(controls=[{"type": "partition"}])"), says("crosses a partition"));
 }
 
 TEST_CASE("leaving gets a warning where it is the same as crashing") {
