@@ -38,6 +38,8 @@ std::optional<Value> Generator::draw(const Param& param, const Type& owner, cons
   // Firings are not counted as events, so nothing would end a run with millions of them.
   is_control_ = owner.category == Category::control || owner.category == Category::observer ||
                 (owner.category == Category::protocol && random_.chance(0.5));
+  // Or all of a control's times would be multiples of one another.
+  if (random_.chance(0.5)) span_ = random_.between(span_ / 2, span_);
   return draw(param, param.type, scenario);
 }
 
@@ -89,6 +91,7 @@ std::optional<Value> Generator::draw(const Param& param, const ParamType& type,
 
 std::string Generator::draw_text(const Param& param, const Value& scenario) {
   if (param.name.find("role") != std::string::npos) return draw_role(scenario);
+  if (param.name == "topic" && random_.chance(0.7)) return param.default_value.text;
   if (param.name == "kinds") {
     Value bare = scenario;
     for (const char* list : {"init", "controls", "observers"}) bare.erase(list);
@@ -113,13 +116,7 @@ double Generator::draw_number(const Param& param, bool is_whole) {
   // At a high loss nothing works, and so no law holds.
   if (param.name == "loss") return random_.pick(std::array{0.001, 0.01, 0.05});
   for (int attempt = 0; attempt < 20; ++attempt) {
-    const double usual =
-        param.default_value.is(Value::Kind::number) ? std::stod(param.default_value.text) : 10;
-    const double number = is_whole
-                              ? std::floor(random_.pick(std::array{0., 1., 1., 2., 3., 5., 8., 20.,
-                                                                   40., usual / 2, usual * 2}))
-                              : random_.pick(std::array{-3., -0.5, 0., 0.05, 0.2, 0.5, 0.8, 0.9, 1.,
-                                                        2., 5., usual * 2});
+    const double number = draw_amount(param, is_whole);
     const bool is_too_low =
         param.min && (param.min_excluded ? number <= *param.min : number < *param.min);
     if (!is_too_low && !(param.max && number > *param.max)) return number;
@@ -127,10 +124,24 @@ double Generator::draw_number(const Param& param, bool is_whole) {
   return param.min.value_or(1);
 }
 
+double Generator::draw_amount(const Param& param, bool is_whole) {
+  if (is_blow_ && (param.is_required || param.name == "count" || param.name == "max")) {
+    return is_whole ? random_.pick(std::array{5., 10., 20., 40., 80.})
+                    : random_.pick(std::array{-0.9, -0.5, 0.3, 0.5, 0.8, 0.9, 3., 20., 40.});
+  }
+  const double usual =
+      param.default_value.is(Value::Kind::number) ? std::stod(param.default_value.text) : 10;
+  return is_whole ? std::floor(random_.pick(
+                        std::array{0., 1., 1., 2., 3., 5., 8., 20., 40., usual / 2, usual * 2}))
+                  : random_.pick(
+                        std::array{-3., -0.5, 0., 0.05, 0.2, 0.5, 0.8, 0.9, 1., 2., 5., usual * 2});
+}
+
 Time Generator::draw_duration(const Param& param) {
   const Time usual =
       param.default_value.is(Value::Kind::text) ? duration_of(param.default_value) : Time{};
   if (usual > Time{}) return usual * random_.pick(std::array{1, 2, 5, 16}) / 8;
+  if (is_blow_ && random_.chance(0.4)) return span_;
   return is_control_ ? part_of_span()
                      : random_.pick(std::array<Time, 6>{30ms, 200ms, 1s, 2s, 5s, 30s});
 }

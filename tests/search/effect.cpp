@@ -3,10 +3,14 @@
 #include <algorithm>
 #include <array>
 
+#include <filesystem>
+#include "peerlab/text.hpp"
+#include "results/files.hpp"
 #include "scenario/json.hpp"
 #include "search/generator.hpp"
 #include "search/laws.hpp"
 #include "search/trial.hpp"
+#include "search/verdict.hpp"
 
 namespace peerlab::search {
 namespace {
@@ -138,7 +142,12 @@ Value core_of(const Setting& setting, Value scenario) {
 /// What an observer finds depends on what it is shown: `undirected` changes nothing in a complete
 /// graph. So it is also shown other protocols.
 Value surround(const Setting& setting, const Value& core, Generator& generator) {
-  if (setting.list != "observers") return generator.around(core);
+  if (setting.list != "observers") {
+    Value scenario = generator.around(core);
+    // It goes last, or there would be nothing to copy, and others would overwrite what it has set.
+    if (setting.list == "init") std::ranges::reverse(list_of(scenario, "init"));
+    return scenario;
+  }
   Value start = Value::object();
   start.set("engine", *core.find("engine"));
   Value fresh = generator.around(std::move(start));
@@ -152,16 +161,19 @@ Value surround(const Setting& setting, const Value& core, Generator& generator) 
 }
 
 /// A bucket of 40 never fills among 20 nodes, but that makes none of its settings idle. So the
-/// component's other amounts are drawn again. What says how it works
-/// stays: choices, switches, what is given at all, and amounts of 0 and 1.
+/// component's other amounts are drawn again. What says how it works stays: choices, switches, what
+/// is given at all, and amounts of 0 and 1, unless any number would do.
 Value with_other_amounts(const Setting& setting, Value scenario, Generator& generator) {
   using enum ParamType::Kind;
   for (const Param& param : setting.type->params.all()) {
     Value* amount = setting.component_in(scenario).find(param.name);
     const ParamType::Kind kind = param.type.kind;
     const bool is_amount = kind == integer || kind == number || kind == duration || kind == size;
-    if (amount == nullptr || !is_amount) continue;
-    if (amount->text == "0" || amount->text == "1" || amount->text == "0s") continue;
+    // These only say how much happens. A `hop_limit` that is reached gets its own warning.
+    const bool is_extent = param.name == "count" || param.name == "hop_limit";
+    if (!is_amount || (amount == nullptr && !is_extent)) continue;
+    const bool is_free = is_extent || (kind == number && !param.min && !param.max);
+    if (!is_free && (amount->text == "0" || amount->text == "1" || amount->text == "0s")) continue;
     if (const auto other = generator.draw(param, *setting.type, scenario)) {
       setting.component_in(scenario).set(param.name, *other);
     }
@@ -169,25 +181,79 @@ Value with_other_amounts(const Setting& setting, Value scenario, Generator& gene
   return scenario;
 }
 
+/// The share of runs that the parameter changes, whatever its component's other settings and the
+/// rest of the scenario are. 0 if it changes none; nothing if it can seldom be tried at all.
+std::optional<double> measure_reach(Setting setting, Generator generator) {
+  constexpr int sample = 40;
+  constexpr int most_runs = 3000;
+  int runs = 0;
+  int changes = 0;
+  for (int tries = 0; runs < (changes > 0 ? sample : most_runs); ++tries) {
+    if (tries > 100 + 20 * runs) return std::nullopt;
+    const std::optional<Value> scenario = generator.scenario_with(*setting.type, setting.list);
+    if (!scenario && runs == 0 && tries >= 3) return std::nullopt;
+    if (!scenario) continue;
+    if (setting.list != "transport")
+      setting.component = items_of(*scenario, setting.list).back().find("name")->text;
+    Value changed;
+    const Evidence evidence = try_value(setting, *scenario, generator, changed);
+    runs += evidence != Evidence::none ? 1 : 0;
+    changes += evidence == Evidence::changed ? 1 : 0;
+  }
+  return static_cast<double>(changes) / runs;
+}
+
+/// It does not depend on the case, so it is measured once in a search.
+std::optional<double> reach_of(const Setting& setting) {
+  const std::string name = fmt::format("{}.{}.{}{}", setting.list, setting.type->name,
+                                       setting.param->name, setting.is_for_role ? ".by_role" : "");
+  const std::string path = shared_folder() + '/' + name;
+  if (!std::filesystem::exists(path)) {
+    const double t0 = seconds_spent();  // DEBUG
+    const std::optional<double> reach = measure_reach(setting, Generator(Random(1, name)));
+    if (getenv("V"))
+      fmt::print(stderr, "reach {} {:.4f} {:.1f}s\n", name, reach.value_or(-1),
+                 seconds_spent() - t0);  // DEBUG
+    results::write_file(path, reach ? fmt::format("{}", *reach) : "");
+  }
+  const std::string text = read_file(path);
+  return text.empty() ? std::nullopt : std::optional(std::stod(text));
+}
+
 // A time-out changes nothing while nobody fails, so one run proves little. A parameter is idle if
-// no value of it changes any run, whatever goes on round its component.
+// it changes no run at all; or if here, whatever goes on round its component, it changes none of so
+// many runs that elsewhere it would have changed a hundred.
 void check_setting(const Setting& setting, const Value& scenario, Generator& generator) {
+  constexpr int first_runs = 8;
   constexpr int enough_runs = 1000;
   const Value core = core_of(setting, scenario);
   Value example;
   int same = 0;
-  for (int tries = 0; same < enough_runs; ++tries) {
-    if (tries > 2 + 8 * same) return;
-    Value changed;
-    Value tried = tries < 2 ? scenario : surround(setting, core, generator);
-    if (same >= 20 && tries % 2 == 0) tried = with_other_amounts(setting, tried, generator);
-    const Evidence evidence = try_value(setting, tried, generator, changed);
-    if (evidence == Evidence::changed) return;
-    if (evidence == Evidence::same && same++ == 0) example = std::move(changed);
+  int tries = 0;
+  const auto stays_idle_for = [&](int runs) {
+    for (; same < runs; ++tries) {
+      if (tries > 2 + 8 * same) return false;
+      Value changed;
+      Value tried = tries < 2 ? scenario : surround(setting, core, generator);
+      if (same >= 20 && tries % 2 == 0) tried = with_other_amounts(setting, tried, generator);
+      const Evidence evidence = try_value(setting, tried, generator, changed);
+      if (evidence == Evidence::changed) return false;
+      if (evidence == Evidence::same && same++ == 0) example = std::move(changed);
+    }
+    return true;
+  };
+  if (!stays_idle_for(first_runs)) return;
+  const std::optional<double> reach = reach_of(setting);
+  if (!reach) return;
+  std::string how = "changes no run, whatever the other settings";
+  if (*reach > 0) {
+    if (*reach * enough_runs < 100 || !stays_idle_for(enough_runs)) return;
+    how = fmt::format("changed none of {} runs, against {:.0f}% with other settings", same,
+                      100 * *reach);
   }
-  throw Broken{fmt::format("`{}`{} of {} changed none of {} runs, and gets no warning",
-                           setting.param->name, setting.is_for_role ? " by role" : "",
-                           setting.component.empty() ? setting.list : setting.component, same),
+  throw Broken{fmt::format("`{}`{} of {} {}, and gets no warning", setting.param->name,
+                           setting.is_for_role ? " by role" : "",
+                           setting.component.empty() ? setting.list : setting.component, how),
                example, false};
 }
 
@@ -201,7 +267,7 @@ void check_effect(const Value& scenario) {
   if (watched.find("protocols") == nullptr) return;
   std::vector<Setting> settings = settings_of(watched);
   random.shuffle(settings);
-  settings.resize(std::min<std::size_t>(settings.size(), 4));
+  settings.resize(std::min<std::size_t>(settings.size(), 6));
   for (const Setting& setting : settings) check_setting(setting, watched, generator);
 }
 

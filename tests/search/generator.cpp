@@ -1,5 +1,7 @@
 #include "search/generator.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 
@@ -15,8 +17,10 @@ using Kind = ParamType::Kind;
 
 constexpr std::array<std::string_view, 5> schedule_keys{"at", "every", "from", "until", "poisson"};
 
-bool declares(const Type& type, std::string_view name) {
-  return std::ranges::find(type.params.all(), name, &Param::name) != type.params.all().end();
+/// It takes nodes away or cuts them off.
+bool disturbs(const Type& type) {
+  return type.category == Category::control &&
+         (declares(type, "departure") || declares(type, "duration"));
 }
 
 bool stands_on_another(const Type& type) {
@@ -45,15 +49,57 @@ const Type& type_of(const Value& component, Category category) {
   });
 }
 
+bool declares(const Type& type, std::string_view name) {
+  return std::ranges::find(type.params.all(), name, &Param::name) != type.params.all().end();
+}
+
+bool is_overlay(const Type& type) {
+  return type.category == Category::protocol && declares(type, "lookup_timeout");
+}
+
 Value Generator::scenario() {
-  Value start = Value::object();
-  start.set("engine", Value::object())
-      .set("type", Value::of_text(random_.chance(0.2) ? "cycle" : "event"));
-  return around(std::move(start));
+  is_ordeal_ = random_.chance(0.5);
+  return around(engine_alone());
+}
+
+std::optional<Value> Generator::scenario_with(const Type& type, std::string_view list) {
+  for (int attempt = 0; attempt < 100; ++attempt) {
+    is_ordeal_ = random_.chance(0.3);
+    Value scenario = engine_alone();
+    set_stage(scenario);
+    if (type.category == Category::protocol) {
+      if (!add_with_base(scenario, type)) continue;
+      add_controls(scenario);
+      return scenario;
+    }
+    if (type.category == Category::transport) {
+      scenario.set(list, transport(type, scenario));
+      if (warnings_of(scenario) != 0) continue;
+    }
+    add_protocols(scenario);
+    if (Value bare = scenario; type.category != Category::transport && !add(bare, list, type))
+      continue;
+    add_controls(scenario);
+    if (type.category == Category::transport || add(scenario, list, type)) return scenario;
+  }
+  return std::nullopt;
 }
 
 Value Generator::around(Value start) {
-  Value scenario = std::move(start);
+  set_stage(start);
+  if (start.find("protocols") == nullptr) add_protocols(start);
+  add_controls(start);
+  return start;
+}
+
+Value Generator::engine_alone() {
+  Value start = Value::object();
+  start.set("engine", Value::object())
+      .set("type", Value::of_text(random_.chance(0.2) ? "cycle" : "event"));
+  return start;
+}
+
+void Generator::set_stage(Value& scenario) {
   Value& engine = *scenario.find("engine");
   if (const Value* until = engine.find("until")) {
     span_ = duration_of(*until) / 2;
@@ -63,8 +109,7 @@ Value Generator::around(Value start) {
   }
   const bool is_cycle = engine.find("type")->text == "cycle";
   scenario.set("seeds", Value::list({Value::of_unsigned(1 + random_.below(1'000'000))}));
-  const Value given = scenario;
-  const bool keeps_transport = given.find("transport") != nullptr;
+  const bool keeps_transport = scenario.find("transport") != nullptr;
   for (int attempt = 0; attempt == 0 || (attempt < 30 && warnings_of(scenario) != 0); ++attempt) {
     scenario.set("network", network());
     if (!keeps_transport && (!is_cycle || attempt == 0)) {
@@ -73,22 +118,23 @@ Value Generator::around(Value start) {
       scenario.erase("transport");
     }
   }
+}
 
-  if (given.find("protocols") == nullptr) add_protocols(scenario);
-  add_controls(scenario);
-  return scenario;
+bool Generator::add_with_base(Value& scenario, const Type& type) {
+  bool is_added = add(scenario, "protocols", type);
+  for (int bases = 0; !is_added && stands_on_another(type) && bases < 10; ++bases) {
+    Value wider = scenario;
+    is_added = add_protocol(wider) && add(wider, "protocols", type);
+    if (is_added) scenario = std::move(wider);
+  }
+  return is_added;
 }
 
 void Generator::add_protocols(Value& scenario) {
-  for (std::uint64_t wanted = 1 + random_.below(2), tries = 0; wanted > 0 && tries < 20; ++tries) {
-    const Type& type = pick_type(Category::protocol);
-    bool is_added = add(scenario, "protocols", type);
-    for (int bases = 0; !is_added && stands_on_another(type) && bases < 10; ++bases) {
-      Value wider = scenario;
-      is_added = add_protocol(wider) && add(wider, "protocols", type);
-      if (is_added) scenario = std::move(wider);
-    }
-    wanted -= is_added ? 1U : 0U;
+  std::uint64_t wanted = is_ordeal_ ? 1 : 1 + random_.below(2);
+  for (int tries = 0; wanted > 0 && tries < 20; ++tries) {
+    const Type& type = is_ordeal_ ? pick_type(is_overlay) : pick_type(Category::protocol);
+    wanted -= add_with_base(scenario, type) ? 1U : 0U;
   }
   // Storage joins two layers, which is where faults gather.
   for (const Type& type : all_types()) {
@@ -112,10 +158,28 @@ void Generator::add_controls(Value& scenario) {
     if (declares(type, "protocols") && random_.chance(declares(type, "count") ? 0.9 : 0.2)) {
       add(scenario, "controls", type);
     }
+    // And this, which share of the nodes wants it.
+    if (declares(type, "share") && random_.chance(0.4)) add(scenario, "controls", type);
   }
-  for (std::uint64_t count = random_.below(6); count > 0; --count) {
+  for (std::uint64_t count = random_.below(is_ordeal_ ? 2 : 6); count > 0; --count) {
     add(scenario, "controls", pick_type(Category::control));
   }
+  if (!is_ordeal_) return;
+  if (random_.chance(0.12)) add_growth(scenario);
+  is_blow_ = true;
+  for (std::uint64_t wanted = 1 + random_.below(3), tries = 0; wanted > 0 && tries < 8; ++tries) {
+    wanted -= add(scenario, "controls", pick_type(disturbs)) ? 1U : 0U;
+  }
+  is_blow_ = false;
+}
+
+/// To many times the first size, which is all that a protocol was told of.
+void Generator::add_growth(Value& scenario) {
+  const int steps = random_.pick(std::array{1, 5, 20});
+  try_append(scenario, "controls",
+             fmt::format(R"({{"type": "resize", "name": "growth", "add": {}, "every": "{}", )"
+                         R"("until": "{}"}})",
+                         160 / steps, to_string(span_ / steps), to_string(span_)));
 }
 
 bool Generator::add_protocol(Value& scenario) {
@@ -131,6 +195,13 @@ const Type& Generator::pick_type(Category category) {
   while (true) {
     const Type& type = all_types()[random_.below(all_types().size())];
     if (type.category == category) return type;
+  }
+}
+
+const Type& Generator::pick_type(bool (*fits)(const Type&)) {
+  while (true) {
+    const Type& type = all_types()[random_.below(all_types().size())];
+    if (fits(type)) return type;
   }
 }
 
@@ -175,8 +246,10 @@ Value Generator::component(const Type& type, const Value& scenario, double eager
     // These change the most, and are the likeliest to be needed by another.
     const bool is_weighty = param.type.kind == Kind::choice || param.name == "count" ||
                             param.name == "k" || param.name == "items" || param.name == "by_role" ||
+                            param.name == "share" || (is_blow_ && param.name == "max") ||
                             (param.name == "roles" && declares(type, "how"));
-    if (!is_needed && !random_.chance(is_weighty ? 0.6 : eagerness)) continue;
+    const double chance = is_weighty ? 0.6 : param.type.kind == Kind::boolean ? 0.4 : eagerness;
+    if (!is_needed && !random_.chance(chance)) continue;
     if (auto value = draw(param, param.type, scenario)) item.set(param.name, std::move(*value));
   }
   return item;
@@ -197,9 +270,13 @@ Value Generator::transport(const Value& scenario) {
   is_control_ = false;
   // Only a constant latency makes ties.
   if (random_.chance(0.3)) return detail::parse_json(R"({"type": "constant"})", "search");
+  return transport(pick_type(Category::transport), scenario);
+}
+
+Value Generator::transport(const Type& type, const Value& scenario) {
   const Time span = std::exchange(span_, 200ms);
   is_control_ = true;
-  Value drawn = component(pick_type(Category::transport), scenario, 0.3);
+  Value drawn = component(type, scenario, 0.3);
   span_ = span;
   is_control_ = false;
   return drawn;
@@ -208,14 +285,16 @@ Value Generator::transport(const Value& scenario) {
 Value Generator::network() {
   Value network = Value::object();
   constexpr std::array sizes{1, 2, 3, 4, 6, 8, 8, 12, 12, 20, 20, 30, 40, 70};
-  network.set("size", Value::of_integer(random_.pick(sizes)));
+  constexpr std::array ordeal_sizes{2, 3, 4, 6, 8, 10, 12, 16, 20, 30, 40, 70};
+  const int size = is_ordeal_ ? random_.pick(ordeal_sizes) : random_.pick(sizes);
+  network.set("size", Value::of_integer(size));
   if (random_.chance(0.15)) network.set("id_bits", Value::of_unsigned(9 + random_.below(24)));
   if (random_.chance(0.08)) network.set("virtual_nodes", Value::of_integer(2));
   if (random_.chance(0.6)) {
     network.set("regions",
                 detail::parse_json(R"([{"name": "top"}, {"name": "b"}, {"name": "c"}])", "search"));
   }
-  if (random_.chance(0.55)) add_underlay(network);
+  if (random_.chance(is_ordeal_ ? 0.25 : 0.55)) add_underlay(network);
   return network;
 }
 
@@ -250,6 +329,11 @@ void Generator::add_underlay(Value& network) {
 
 void Generator::schedule(Value& control) {
   const std::uint64_t form = random_.below(5);
+  if (is_blow_ && form < 2 && random_.chance(0.5)) {
+    // While the first nodes may still be joining.
+    control.set("at", value_of(random_.between(1ms, 1s)));
+    return;
+  }
   if (form < 2) {
     control.set("at", value_of(random_.chance(0.2) ? Time{} : part_of_span()));
     return;

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "search/generator.hpp"
 #include "search/laws.hpp"
 #include "search/trial.hpp"
 
@@ -65,24 +66,75 @@ Value able_to_heal(Value scenario) {
   return scenario;
 }
 
-/// What is still amiss after this long, or "".
-std::string fault_after(Time quiet, Value& scenario) {
-  const Value resolved = check(scenario_of(scenario)).resolved;
-  const Time test = end_of(scenario) + quiet;
-  scenario.find("engine")->set("until", value_of(test + std::max<Time>(5min, quiet / 6)));
-  constexpr int count = 100;
-  // Not at once, which on slow links would be a disturbance of its own.
-  if (!try_append(scenario, "controls",
-                  fmt::format(R"({{"type": "lookups", "name": "final", "every": "1s", )"
-                              R"("from": "{}", "until": "{}"}})",
-                              to_string(test), to_string(test + count * 1s)))) {
-    return {};
+/// When the last control is over.
+Time start_of_calm(const Value& scenario) {
+  Time calm{};
+  for (const Value& control : items_of(scenario, "controls")) {
+    const Value* last = control.find(control.find("at") != nullptr ? "at" : "until");
+    const Value* duration = control.find("duration");
+    calm = std::max(calm, duration_of(*last) + (duration ? duration_of(*duration) : Time{}));
   }
-  const bool has_storage =
-      try_append(scenario, "observers", R"({"type": "storage_stats", "name": "final"})");
-  const Trial trial = run_trial(scenario, 4'000'000);
-  if (trial.was_stopped || trial.machines == 0) return {};
+  return calm;
+}
 
+/// The longest time among the settings of the overlays, or of the protocols that stand on them.
+Time longest_period(const Value& resolved, bool of_overlays) {
+  Time longest = 1s;
+  for (const Value& protocol : items_of(resolved, "protocols")) {
+    const Type& type = type_of(protocol, Category::protocol);
+    if (of_overlays ? !is_overlay(type) : !declares(type, "overlay")) continue;
+    const auto look_at = [&](const Value& settings) {
+      for (const Param& param : type.params.all()) {
+        const Value* time = settings.find(param.name);
+        if (param.type.kind == ParamType::Kind::duration && time && time->text != "adaptive")
+          longest = std::max(longest, duration_of(*time));
+      }
+    };
+    look_at(protocol);
+    std::ranges::for_each(items_of(protocol, "by_role"), look_at);
+  }
+  return longest;
+}
+
+/// So that the sides forget each other, however slow their upkeep is.
+void prolong_cuts(Value& scenario, Time least) {
+  for (Value& control : list_of(scenario, "controls")) {
+    const Value* duration = control.find("duration");
+    if (duration && duration_of(*duration) < least) control.set("duration", value_of(least));
+  }
+}
+
+struct Fault {
+  std::string what;
+  /// More time is no excuse for it.
+  bool is_overdue = false;
+};
+
+constexpr int final_lookups = 100;
+
+/// Adds lookups after this long, and a count of the replicas ten of the storage's periods later.
+Value with_examination(Value scenario, Time quiet, const Value& resolved) {
+  const Time calm = start_of_calm(scenario);
+  const Time test = calm + quiet;
+  const Time rest = std::max({Time{5min}, quiet / 6, 100s + 10 * longest_period(resolved, false)});
+  scenario.find("engine")->set("until", value_of(test + rest));
+  // Values that live through all of the disturbance, and some that are put in the middle of it.
+  try_append(scenario, "controls",
+             fmt::format(R"({{"type": "put_get", "name": "fill", "count": 20, "put_share": 1, )"
+                         R"("at": ["0s", "{}"]}})",
+                         to_string(calm / 3 + 1ms)));
+  try_append(scenario, "observers", R"({"type": "storage_stats", "name": "final"})");
+  // Not at once, which on slow links would be a disturbance of its own.
+  append(scenario, "controls",
+         fmt::format(R"({{"type": "lookups", "name": "final", "every": "1s", )"
+                     R"("from": "{}", "until": "{}"}})",
+                     to_string(test), to_string(test + final_lookups * 1s)));
+  return scenario;
+}
+
+std::optional<Fault> fault_in(const Trial& trial, const Value& examined, const Value& resolved) {
+  if (trial.was_stopped || trial.machines == 0) return {};
+  const Time test = duration_of(*named(examined, "controls", "final").find("from"));
   const std::span<const Value> protocols = items_of(resolved, "protocols");
   const auto is_lossy = [&](const Value& protocol) {
     const Value* transport = transport_of(protocol, resolved);
@@ -96,36 +148,62 @@ std::string fault_after(Time quiet, Value& scenario) {
              ended.result.outcome == Outcome::correct;
     });
     // Loss never ends, and costs a lookup now and then.
-    if (correct < (is_lossy(protocol) ? count - 10 : count)) {
-      return fmt::format("{} answers {} of {} lookups rightly", name, correct, count);
+    if (correct < final_lookups - (is_lossy(protocol) ? 10 : 0)) {
+      return Fault{
+          fmt::format("{} answers {} of {} lookups rightly", name, correct, final_lookups)};
     }
   }
-  if (!has_storage) return {};
+  if (items_of(examined, "observers").empty()) return {};
   const Table& stats = trial.result.table("final");
   for (std::size_t row = 0; row < stats.rows.size(); ++row) {
     const std::string name = stats.at(row, "protocol").text();
     const Value& store = named(resolved, "protocols", name);
     const double due = std::min(number_of(store, "replicas"), static_cast<double>(trial.machines));
     const double copies = stats.at(row, "copies_min").number().value_or(due);
-    if (copies < due) return fmt::format("a value of {} has {} of {} copies", name, copies, due);
+    if (copies >= due) continue;
+    // Under loss, lookups may pass while the overlay is not yet whole.
+    return Fault{fmt::format("a value of {} has {} of {} copies", name, copies, due),
+                 std::ranges::none_of(protocols, is_lossy)};
   }
   return {};
+}
+
+/// Throws Broken if the overlays stay amiss for too long. Gives the events that it took.
+std::uint64_t await_recovery(const Value& scenario, const Value& resolved) {
+  // A correction may have to pass from neighbour to neighbour, one in each period.
+  const auto time_allowed = [period = longest_period(resolved, true)](std::size_t nodes) {
+    return std::min<Time>(9h, period * static_cast<int>(10 + nodes / 4));
+  };
+  // Most need far less.
+  Time quiet = std::min<Time>(10min, time_allowed(0));
+  for (std::uint64_t most_events = 1'000'000;; most_events = 10'000'000) {
+    const Value examined = with_examination(scenario, quiet, resolved);
+    const Trial trial = run_trial(examined, most_events);
+    const std::optional<Fault> fault = fault_in(trial, examined, resolved);
+    if (!fault) return trial.result.events;
+    if (fault->is_overdue || quiet >= time_allowed(trial.most_nodes)) {
+      throw Broken{fmt::format("after a quiet {}, {}", to_string(quiet), fault->what), examined};
+    }
+    quiet = std::min(9 * quiet, time_allowed(trial.most_nodes));
+  }
 }
 
 }  // namespace
 
 void check_recovery(const Value& scenario) {
-  // Most need little time, and only a fault that lasts is one.
-  Broken last;
-  const Value able = able_to_heal(scenario);
-  if (!warnings_of(able)) return;
-  for (const Time quiet : std::array<Time, 3>{10min, 90min, 9h}) {
-    last.scenario = able;
-    last.how = fault_after(quiet, last.scenario);
-    if (last.how.empty()) return;
+  Value able = able_to_heal(scenario);
+  const auto has_lookups = [](const Value& protocol) {
+    return is_overlay(type_of(protocol, Category::protocol));
+  };
+  if (std::ranges::none_of(items_of(able, "protocols"), has_lookups) || !warnings_of(able)) return;
+  const Value resolved = check(scenario_of(able)).resolved;
+  const std::uint64_t seed = seed_of(scenario);
+  if (seed % 3 != 0) prolong_cuts(able, 5 * longest_period(resolved, true));
+  // Most faults need bad luck, so a short run gets more seeds.
+  for (std::uint64_t run = 0, events = 0; run < 25 && events < 100'000; ++run) {
+    list_of(able, "seeds") = {Value::of_unsigned(seed + run)};
+    events += await_recovery(able, resolved);
   }
-  last.how = "after nine quiet hours " + last.how;
-  throw std::move(last);
 }
 
 }  // namespace peerlab::search

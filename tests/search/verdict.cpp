@@ -40,9 +40,14 @@ Exit try_here(void (*law)(const Value&), const Value& scenario, const std::strin
 
 }  // namespace
 
-Verdict judge(void (*law)(const Value&), const Value& scenario) {
+const std::string& shared_folder() {
   static const results::TemporaryFolder folder;
-  const std::string path = folder.path() + "/broken.json";
+  static const std::string path = folder.path();
+  return path;
+}
+
+Verdict judge(void (*law)(const Value&), const Value& scenario) {
+  const std::string path = shared_folder() + "/broken.json";
   std::fflush(nullptr);
   const pid_t child = fork();
   if (child == 0) {

@@ -14,6 +14,8 @@ struct Verdict {
 
 /// Tries the law in a process of its own, so that a crash is a finding like any other.
 Verdict judge(void (*law)(const Value&), const Value& scenario);
+/// What one case writes here, the later ones can read.
+const std::string& shared_folder();
 /// Processor time of this process and those.
 double seconds_spent();
 
