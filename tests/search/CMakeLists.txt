@@ -8,5 +8,8 @@ target_link_libraries(peerlab_search PRIVATE peerlab_tools)
 target_compile_definitions(peerlab_search PRIVATE PEERLAB_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # By count and not by time, so that every machine tries the same scenarios.
-add_test(NAME search COMMAND peerlab_search --cases 120)
-set_tests_properties(search PROPERTIES LABELS slow)
+set(quick_laws accounts bytes recovery independence symmetry summary)
+list(TRANSFORM quick_laws PREPEND --law=)
+add_test(NAME search COMMAND peerlab_search --cases 100 ${quick_laws})
+add_test(NAME search_effect COMMAND peerlab_search --cases 30 --law=effect)
+set_tests_properties(search search_effect PROPERTIES LABELS slow)

@@ -209,11 +209,7 @@ std::optional<double> reach_of(const Setting& setting) {
                                        setting.param->name, setting.is_for_role ? ".by_role" : "");
   const std::string path = shared_folder() + '/' + name;
   if (!std::filesystem::exists(path)) {
-    const double t0 = seconds_spent();  // DEBUG
     const std::optional<double> reach = measure_reach(setting, Generator(Random(1, name)));
-    if (getenv("V"))
-      fmt::print(stderr, "reach {} {:.4f} {:.1f}s\n", name, reach.value_or(-1),
-                 seconds_spent() - t0);  // DEBUG
     results::write_file(path, reach ? fmt::format("{}", *reach) : "");
   }
   const std::string text = read_file(path);
