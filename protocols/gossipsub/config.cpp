@@ -40,6 +40,12 @@ void Config::work_out(Setup& setup) {
   if (d_out > most_out) setup.fail("d_out", "must be below `d_low`, and at most half of `d`");
   if (mcache_gossip > mcache_len) setup.fail("mcache_gossip", "must not exceed `mcache_len`");
   if (flood_publish) setup.no_effect({"fanout_ttl"}, "with `flood_publish`");
+  if (d == 0) {
+    // A `d_high` of 0 is the default then, and the usual way to keep a role out of all meshes.
+    setup.no_effect({d_high > 0 ? "d_high" : "", "backoff", "idontwant"},
+                    "while `d` is 0, unless nodes of another role graft");
+    if (!flood_publish) setup.no_effect({"fanout_ttl"}, "while `d` is 0");
+  }
   if (mcache_gossip == 0) {
     setup.no_effect({"d_lazy", "gossip_factor"}, "without gossip");
     if (!idontwant) setup.no_effect({"mcache_len"}, "without gossip or `idontwant`");

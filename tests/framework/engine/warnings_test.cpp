@@ -81,6 +81,8 @@ TEST_CASE("a setting is warned of where a sibling makes it idle, and only there"
           {"protocols.load_balance", "quota", "0", "1", "renew=false"},
           {"protocols.gossipsub", "gossip_factor", "1", "0.5", "d_lazy=2"},
           {"protocols.gossipsub", "mcache_gossip", "0", "1", "mcache_len=2"},
+          {"protocols.gossipsub", "d", "0", "1", "d_high=2"},
+          {"protocols.gossipsub", "d", "0", "1", "backoff=1s"},
           {"transport", "transit_nodes", "1", "2", "transit_latency=5"},
           {"transport", "transit_nodes", "2", "4", "topology_seed=5"},
       }));
