@@ -152,14 +152,16 @@ class DeliveryStats : public IntervalWatcher<Totals> {
         column("delay_min", "ms", Pooling::min, "The shortest delay"),
         column("delay_p99", "ms", Pooling::none, "The 99th percentile of the delays"),
         mean("hops_mean", "hops", "deliveries", "Hops that a first copy made"),
-        mean("last_hop_mean", "hops", "messages", "A message's most hops, averaged over messages"),
+        mean("last_hop_mean", "hops", "delivered",
+             "A message's most hops, averaged over the `delivered`"),
         mean("complete_share", "", "messages", "Messages that reached all their subscribers")
             .as_share(),
         column("subscribers", "", Pooling::sum,
                "Summed over messages: those, other than the publisher, that were up and "
                "subscribed from the publication until the message came to rest"),
         column("deliveries", "", Pooling::sum, "How many of those got the message"),
-        column("receivers", "", Pooling::sum, "Summed over messages: all nodes that got a copy")};
+        column("receivers", "", Pooling::sum, "Summed over messages: all nodes that got a copy"),
+        column("delivered", "", Pooling::sum, "Messages that reached any subscriber")};
   }
 
  private:
@@ -169,12 +171,26 @@ class DeliveryStats : public IntervalWatcher<Totals> {
   }
 
   void write(const std::string& protocol, const Totals& t, Rows& rows) const override {
-    rows.add({protocol, t.messages, t.spreading, per(t.delay.count(), t.subscribers),
-              ms(t.delay.mean()), ms(t.delay.percentile(50)), ms(t.delay.percentile(95)),
-              ms(t.delay.max()), t.hops.max(), per(t.payloads, t.messages),
-              per(t.duplicates, t.receivers), ms(t.delay.min()), ms(t.delay.percentile(99)),
-              t.hops.mean(), t.last_hop.mean(), per(t.complete, t.messages), t.subscribers,
-              t.delay.count(), t.receivers});
+    rows.add({protocol,
+              t.messages,
+              t.spreading,
+              per(t.delay.count(), t.subscribers),
+              ms(t.delay.mean()),
+              ms(t.delay.percentile(50)),
+              ms(t.delay.percentile(95)),
+              ms(t.delay.max()),
+              t.hops.max(),
+              per(t.payloads, t.messages),
+              per(t.duplicates, t.receivers),
+              ms(t.delay.min()),
+              ms(t.delay.percentile(99)),
+              t.hops.mean(),
+              t.last_hop.mean(),
+              per(t.complete, t.messages),
+              t.subscribers,
+              t.delay.count(),
+              t.receivers,
+              t.last_hop.count()});
   }
 };
 PEERLAB_OBSERVER(DeliveryStats, "delivery_stats",
@@ -199,8 +215,12 @@ class DeliveryLog : public DeliveryWatcher {
         Column::detail("state").meaning("at_rest, or spreading if the run ended first"),
         Column::detail("subscribers").meaning("As in `delivery_stats`"),
         Column::detail("deliveries").meaning("How many of those got the message"),
-        Column::detail("reliability").meaning("`deliveries` over `subscribers`"),
-        Column::detail("delay_mean", "ms").meaning("Over the deliveries"),
+        Column::detail("reliability")
+            .pooled(Column::Pooling::mean, {"subscribers"})
+            .meaning("`deliveries` over `subscribers`"),
+        Column::detail("delay_mean", "ms")
+            .pooled(Column::Pooling::mean, {"deliveries"})
+            .meaning("Over the deliveries"),
         Column::detail("delay_max", "ms").meaning("Until the last delivery"),
         Column::detail("hops_max", "hops").meaning("The most hops that a first copy made"),
         Column::detail("payloads").meaning("Copies sent"),

@@ -29,6 +29,9 @@ class LookupHistogram : public Observer {
     }
     if (!setup.on_cycle_engine()) return;
     if (measure_ == Measure::delay) setup.fail("measure", "the cycle engine has no delays");
+    if (measure_ == Measure::both) {
+      setup.no_effect({"measure"}, "on the cycle engine, where only hops are counted");
+    }
     has_delays_ = false;
   }
   bool covers_intervals() const override { return true; }

@@ -26,6 +26,7 @@ class Sybil : public Control {
     if (key_.has_value() == item_.has_value()) setup.fail("key", "give either it or `item`");
     if (key_ > setup.keys().max()) setup.fail("key", "does not fit in network.id_bits");
     has_own_metric_ = setup.given("metric");
+    if (key_ == 0U) setup.no_effect({"metric"}, "at the key 0, where the two agree");
     target_ = key_ ? *key_ : key_of_item(item_.value_or(0), setup.keys());
   }
 

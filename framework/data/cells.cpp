@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
-#include <array>
 #include "core/decimal.hpp"
 #include "data/words.hpp"
 #include "peerlab/error.hpp"

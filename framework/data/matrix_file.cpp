@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <deque>
 #include <filesystem>
 #include <fstream>
 
-#include <deque>
 #include "core/text_file.hpp"
 #include "data/formats.hpp"
 #include "data/matrix_pairs.hpp"

@@ -2,13 +2,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <limits>
 #include <queue>
 #include <unordered_map>
 #include <utility>
 
-#include <array>
 #include "core/units.hpp"
 #include "data/gml.hpp"
 #include "data/matrix_file.hpp"

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include <algorithm>
 #include <initializer_list>
 #include <map>
+#include <string>
 #include <string_view>
+#include <vector>
+
 #include "peerlab/setup.hpp"
 
 namespace peerlab::detail {

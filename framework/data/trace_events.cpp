@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
-
 #include <span>
+#include <tuple>
 #include <utility>
+
 #include "data/latency_words.hpp"
 #include "data/words.hpp"
 

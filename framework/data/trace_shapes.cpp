@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <functional>
+#include <set>
 #include <span>
 
-#include <set>
 #include "data/dates.hpp"
 #include "data/trace_words.hpp"
 #include "data/words.hpp"

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
-
 #include <cmath>
+#include <set>
 #include <utility>
+
 #include "core/decimal.hpp"
 #include "core/units.hpp"
 #include "data/formats.hpp"

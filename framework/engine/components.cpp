@@ -82,6 +82,17 @@ void ObserverEntry::prepare(Setup& setup) const {
     setup.notice("from", "the first row covers all the time before this; `warmup` leaves that out");
   }
   check_schedule(schedule, schedule.first(), true, setup);
+  if (schedule.first() == schedule.last(setup.end())) {
+    setup.no_effect({"every"}, "here: the first report is also the last");
+  }
+  // A log, which has no metric, takes the two as the bounds of its rows.
+  const auto is_metric = [](const Column& column) {
+    return column.role == Column::Role::measure || column.role == Column::Role::count;
+  };
+  if (schedule.from && !schedule.every && !observer->covers_intervals() &&
+      std::ranges::any_of(observer->columns(), is_metric)) {
+    setup.no_effect({"until"}, "without `every`: this reports only once, at `from`");
+  }
 }
 
 Table ObserverEntry::empty_table(bool on_cycle_engine) const {

@@ -1,8 +1,8 @@
 #include "engine/cycle_engine.hpp"
 
 #include <algorithm>
-
 #include <array>
+
 #include "engine/scene.hpp"
 
 namespace peerlab::detail {

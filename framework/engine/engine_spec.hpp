@@ -15,6 +15,11 @@ struct EngineSpec {
   Moment until;
   Order order = Order::shuffled;
   bool has_seeded_ties = true;
+  /// The scenario's `warmup`.
+  Time warmup{};
+
+  /// Of a bare number, and of the `time` column.
+  Time unit() const { return is_cycle ? period : 1ms; }
 
   // `until` is read after the two that give a bare number its meaning.
   void declare(Params& params) {

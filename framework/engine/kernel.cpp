@@ -64,6 +64,7 @@ void Kernel::build_world() {
   world_.witness = options_.witness;
   world_.threads = options_.threads;
   world_.end = assembly_->engine.until.time;
+  world_.warmup = assembly_->engine.warmup;
   stride_ = std::max<Time>(world_.end / 1024, 1us);
   world_.on_cycle_engine = assembly_->engine.is_cycle;
   if (options_.trace) {
@@ -179,6 +180,15 @@ void Kernel::gather_warnings() {
   }
   for (const HostBase* host : world_.hosts) {
     for (const std::string& warning : host->warnings()) warn(warning);
+    if (has_been_cut_ && host->abilities.has_direct_access) {
+      warn(fmt::format("'{}': what it reads or writes by `peer()` crosses a partition",
+                       host->name()));
+    }
+  }
+  for (const auto& [control, were_heard] : were_leavers_heard_) {
+    if (were_heard) continue;
+    warn(assembly_->controls[control].name +
+         " had nodes leave, but none sent a message as it went, just as in a crash");
   }
   for (std::size_t i = 0; i < has_acted_.size(); ++i) {
     const ControlEntry& entry = assembly_->controls[i];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -68,6 +69,7 @@ class Kernel final : public Simulation {
   void call_protocol(HostBase& host, NodeId node, void (HostBase::*call)(NodeId), const char* hook);
 
   void start_node(NodeId node);
+  void take_leave(NodeId node);
   void set_side(Cuts::Name cut, NodeId node, std::uint8_t side);
   Cuts::Name own_cut(std::uint64_t split) const;
   void note_presence(NodeId node);
@@ -91,6 +93,9 @@ class Kernel final : public Simulation {
   std::vector<Random> control_streams_;
   /// By control, once the first nodes are there.
   std::vector<bool> has_acted_;
+  /// By control that had nodes leave: whether any of them sent a message as it went.
+  std::map<std::size_t, bool> were_leavers_heard_;
+  bool has_been_cut_ = false;
   /// For a caller that acts between steps.
   Random outside_stream_;
   Random* random_ = &outside_stream_;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 #include <stdexcept>
 
 #include "engine/kernel.hpp"
@@ -91,18 +92,32 @@ void Kernel::remove_node(NodeId node, Departure departure) {
   require_halt();
   if (!network().exists(node)) return;
   for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
-    if (departure == Departure::leave && network().is_up(copy) && world_.is_under_way) {
-      // From the top of the stack, so that a protocol can still use those below it.
-      for (auto host = world_.hosts.rbegin(); host != world_.hosts.rend(); ++host) {
-        call_protocol(**host, copy, &HostBase::leave, "on_leave");
-      }
-    }
+    if (departure == Departure::leave && network().is_up(copy) && world_.is_under_way)
+      take_leave(copy);
     note_absence(copy, departure);
     unpark(copy);
     membership_.remove(copy);
     for (HostBase* host : world_.hosts) host->reset(copy);
     note_change(copy, left);
   }
+}
+
+void Kernel::take_leave(NodeId node) {
+  const auto count_sent = [&tallies = world_.shard(node).tallies] {
+    return std::transform_reduce(tallies.begin(), tallies.end(), std::uint64_t{0}, std::plus{},
+                                 std::mem_fn(&Tally::messages));
+  };
+  const auto may_speak = [](const HostBase* host) {
+    return host->abilities.has_leave && !host->abilities.has_direct_access;
+  };
+  const bool is_in_doubt = current_control_ && std::ranges::any_of(world_.hosts, may_speak) &&
+                           !were_leavers_heard_[*current_control_];
+  const std::uint64_t before = is_in_doubt ? count_sent() : 0;
+  // From the top of the stack, so that a protocol can still use those below it.
+  for (auto host = world_.hosts.rbegin(); host != world_.hosts.rend(); ++host) {
+    call_protocol(**host, node, &HostBase::leave, "on_leave");
+  }
+  if (is_in_doubt) were_leavers_heard_[*current_control_] = count_sent() > before;
 }
 
 void Kernel::take_down(NodeId node) {
@@ -132,6 +147,7 @@ void Kernel::set_side(Cuts::Name cut, NodeId node, std::uint8_t side) {
   for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
     cuts_.set_side(cut, copy, side);
   }
+  has_been_cut_ = true;
   for (const auto& channel : assembly_->channels) channel->obey(cuts_);
 }
 

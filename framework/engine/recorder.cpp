@@ -12,7 +12,7 @@ Recorder::Recorder(const ObserverEntry& entry, const EngineSpec& engine, std::ui
       options_(options),
       table_(entry.empty_table(engine.is_cycle)),
       random_(seed, "observers." + entry.name),
-      unit_(engine.is_cycle ? engine.period : 1ms) {}
+      unit_(engine.unit()) {}
 
 void Recorder::for_each_instance(auto call) {
   if (entry_.by_role.empty()) call(*entry_.observer);

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <csignal>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 
-#include <csignal>
-#include <memory>
 #include "peerlab/detail/engine/host_base.hpp"
 #include "peerlab/error.hpp"
 

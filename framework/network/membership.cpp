@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <stdexcept>
 
-#include <limits>
 #include "peerlab/bulk/parallel.hpp"
 
 namespace peerlab {
@@ -103,6 +103,7 @@ NodeId Membership::add_machine(std::uint32_t serial, RegionId region, underlay::
     previous = node;
     ++existing_;
     if (has_ids_) identifiers_.assign(node, serial, copy, identifiers_.propose(serial, copy));
+    note_rise(node);
     list(node);
   }
   return first;
@@ -117,7 +118,14 @@ void Membership::take_down(NodeId node) {
 void Membership::bring_up(NodeId node) {
   network_.lives_[node.index()] = static_cast<std::uint16_t>(node.generation());
   if (has_ids_) identifiers_.bring_up(node);
+  note_rise(node);
   list(node);
+}
+
+void Membership::note_rise(NodeId node) {
+  if (!has_started_) return;
+  if (node.index() >= up_since_.size()) up_since_.resize(node.index() + 1);
+  up_since_[node.index()] = now_;
 }
 
 void Membership::remove(NodeId node) {
@@ -229,6 +237,11 @@ NodeId Network::machine_of(NodeId node) const {
 }
 
 std::uint32_t Network::serial(NodeId node) const { return membership_->serials_[node.index()]; }
+
+std::optional<Time> Network::up_since(NodeId node) const {
+  const auto& times = membership_->up_since_;
+  return node.index() < times.size() ? times[node.index()] : std::nullopt;
+}
 
 const std::vector<std::string>& Network::region_names() const {
   return membership_->spec_.region_names;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstdint>
@@ -7,7 +8,6 @@
 #include <mutex>
 #include <vector>
 
-#include <algorithm>
 #include "network/identifiers.hpp"
 #include "network/network_spec.hpp"
 #include "network/node_set.hpp"
@@ -25,6 +25,7 @@ class Membership {
   bool has_free_ids() const;
   /// The first nodes are all there.
   void start_counting() {
+    has_started_ = true;
     joins_ = leaves_ = {};
     first_nodes_ = std::min(first_nodes_, arrival_count_);
   }
@@ -71,6 +72,7 @@ class Membership {
   };
 
   NodeId take_slot();
+  void note_rise(NodeId node);
   void list(NodeId node);
   void unlist(NodeId node);
   void join(Group& group, NodeId node);
@@ -104,6 +106,9 @@ class Membership {
   std::vector<std::uint32_t> serials_;
   std::vector<std::uint32_t> arrivals_;
   std::uint32_t arrival_count_ = 0;
+  /// By slot, as far as a node has joined or come back since the start.
+  std::vector<std::optional<Time>> up_since_;
+  bool has_started_ = false;
   /// Those whose ages are drawn.
   std::uint32_t first_nodes_;
   std::uint64_t age_key_;

@@ -37,8 +37,9 @@ struct OpenLookup {
 
 /// Of one overlay on one shard. They mean something only when summed over the shards.
 struct LookupCounts {
-  /// These two are of the workload.
+  /// These three are of the workload.
   std::size_t begun = 0;
+  std::size_t begun_after_warmup = 0;
   std::size_t ended = 0;
   /// Attempts that a limit cut short.
   std::size_t at_hop_limit = 0;

@@ -46,7 +46,4 @@ class LookupLedger final : public Family {
   std::vector<LookupResult> gathered_;
 };
 
-/// Reports look for it among a run's warnings.
-std::string pending_warning(const std::string& protocol);
-
 }  // namespace peerlab::detail

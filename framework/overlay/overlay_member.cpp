@@ -7,6 +7,7 @@
 
 #include "overlay/lookup_ledger.hpp"
 #include "peerlab/detail/engine/deed.hpp"
+#include "peerlab/pending.hpp"
 
 namespace peerlab::detail {
 
@@ -76,17 +77,11 @@ std::size_t OverlayMember::pending(underlay::RoleId role) const {
   return sum;
 }
 
-std::string pending_warning(const std::string& protocol) {
-  return "over 1% of the lookups of '" + protocol +
-         "' were pending at the end, and no measure covers them. They tend to be the slow ones: "
-         "end the workload earlier, or the run later";
-}
-
 std::vector<std::string> OverlayMember::warnings() const {
   // Without counts, so that the runs of a sweep share one line.
   std::vector<std::string> warnings;
-  if (100 * pending() > ledger_->count(host.index, &LookupCounts::begun)) {
-    warnings.push_back(pending_warning(host.label));
+  if (100 * pending() > ledger_->count(host.index, &LookupCounts::begun_after_warmup)) {
+    warnings.push_back(observers::pending_warning("lookups", host.label));
   }
   if (ledger_->count(host.index, &LookupCounts::at_hop_limit) > 0) {
     warnings.push_back("lookups of '" + host.label +
@@ -146,7 +141,9 @@ void OverlayMember::open(Shard& shard, OpenLookup lookup, Purpose purpose) const
   lookup.deadline = Time::max();
   lookup.role = host.network->role_id(lookup.source);
   if (lookup.client == OpenLookup::workload) {
-    ++ledger_->page(shard).counts[host.index].begun;
+    LookupCounts& counts = ledger_->page(shard).counts[host.index];
+    ++counts.begun;
+    if (shard.now >= host.world->warmup) ++counts.begun_after_warmup;
     ++ledger_->pending(shard, host.index, lookup.role);
   }
   signal(shard, lookup.source, shard.now, Step::attempt, ledger_->page(shard).open.open(lookup),

@@ -4,11 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 #include <functional>
 #include <iterator>
+#include <map>
 
-#include "core/digest.hpp"
 #include "peerlab/error.hpp"
 #include "results/csv.hpp"
 #include "results/releases.hpp"
@@ -81,6 +82,16 @@ std::string place_row(const Fields& header, const Fields& row, const std::string
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
+[[noreturn]] void fail_on_field(const CsvReader& stored, const std::string& place,
+                                const Fields& header, const Fields& ours, const Fields& theirs) {
+  if (ours.size() != theirs.size())
+    stored.fail(fmt::format("{}: the number of fields differs", place));
+  const auto [our_field, their_field] = std::ranges::mismatch(ours, theirs);
+  stored.fail(fmt::format("{}: {} is '{}', but the rerun gives '{}'", place,
+                          header[static_cast<std::size_t>(our_field - ours.begin())], *their_field,
+                          *our_field));
+}
+
 /// Throws an InputError that names the first row that differs. `header` is what the stored file
 /// should have.
 void compare_rows(const std::string& stored_path, RerunRows& rerun, const Fields& header,
@@ -108,12 +119,7 @@ void compare_rows(const std::string& stored_path, RerunRows& rerun, const Fields
     if (observed != nullptr) span += ' ' + observed->table.columns[0].unit;
     const std::string place = place_row(header, ours, span);
     if (!has_row) stored.fail(fmt::format("{}: this row and the rest are missing", place));
-    if (ours.size() != theirs.size())
-      stored.fail(fmt::format("{}: the number of fields differs", place));
-    const auto [our_field, their_field] = std::ranges::mismatch(ours, theirs);
-    stored.fail(fmt::format("{}: {} is '{}', but the rerun gives '{}'", place,
-                            header[static_cast<std::size_t>(our_field - ours.begin())],
-                            *their_field, *our_field));
+    fail_on_field(stored, place, header, ours, theirs);
   }
   if (stored.next(theirs)) stored.fail("the rerun has no such row");
 }
@@ -136,11 +142,29 @@ void compare_observer(const Folder& stored, const Folder& rerun, std::size_t obs
   if (header == rows.header()) fail_on_bytes(stored.path + name);
 }
 
-/// Equal for the same rows in any order.
-std::uint64_t hash_rows(RerunRows& rows) {
-  std::uint64_t sum = 0;
-  for (Fields row; rows.next(row);) sum += detail::sha1_prefix(csv_line(row));
-  return sum;
+/// For a summary of 0.1.0, which did not sort a histogram's bins. Throws as `compare_rows` does.
+void compare_in_any_order(const std::string& stored_path, RerunRows& rerun, const Fields& header) {
+  if (!rerun.choose(header)) throw InputError(stored_path + ": the columns differ");
+  const auto name_of = [&header](Fields row) {
+    constexpr std::array statistics{"n", "mean", "sd", "ci95_low", "ci95_high"};
+    for (std::size_t i = 0; i < std::min(row.size(), header.size()); ++i) {
+      if (std::ranges::count(statistics, header[i]) > 0) row[i].clear();
+    }
+    std::erase(row, "");
+    return fmt::to_string(fmt::join(row, ", "));
+  };
+  std::multimap<std::string, Fields> ours;
+  for (Fields row; rerun.next(row);) ours.emplace(name_of(row), row);
+  CsvReader stored(stored_path);
+  Fields theirs;
+  for (stored.next(theirs); stored.next(theirs);) {
+    const std::string name = name_of(theirs);
+    const auto own = ours.lower_bound(name);
+    if (own == ours.end() || own->first != name) stored.fail(name + ": the rerun has no such row");
+    if (own->second != theirs) fail_on_field(stored, name, header, own->second, theirs);
+    ours.erase(own);
+  }
+  if (!ours.empty()) stored.fail(ours.begin()->first + ": this row is missing");
 }
 
 void compare_summary(const Folder& stored, const Folder& rerun) {
@@ -154,15 +178,10 @@ void compare_summary(const Folder& stored, const Folder& rerun) {
     });
   };
   RerunRows rows(rerun.path + name, is_older(stored) ? RerunRows::Filter(has_metric) : nullptr);
-  Fields header = rows.header();
+  const Fields header = rows.header();
   if (Fields old; is_older(stored) && CsvReader(stored.path + name).next(old) &&
                   std::ranges::count(old, "time") > 0) {
-    header = std::move(old);
-    // 0.1.0 did not sort a histogram's bins.
-    RerunRows ours(rerun.path + name, has_metric);
-    RerunRows theirs(stored.path + name, nullptr);
-    if (ours.choose(header) && theirs.choose(header) && hash_rows(ours) == hash_rows(theirs))
-      return;
+    return compare_in_any_order(stored.path + name, rows, old);
   }
   compare_rows(stored.path + name, rows, header, nullptr);
   if (!is_older(stored)) fail_on_bytes(stored.path + name);

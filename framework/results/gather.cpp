@@ -6,7 +6,7 @@
 #include <set>
 #include <utility>
 
-#include "sweep/values.hpp"
+#include "results/timetable.hpp"
 #include "sweep/warmup.hpp"
 
 namespace peerlab::results {
@@ -17,6 +17,8 @@ constexpr double no_time = std::numeric_limits<double>::infinity();
 /// A run, and how far its rows have been read.
 struct RunCursor : Sheet::Run {
   bool is_kept = false;
+  /// Nothing for a run that is not listed.
+  std::optional<Time> ended{};
   /// Of all its rows, and of those at the times that the filter keeps.
   ReportTimes times{};
   ReportTimes kept_times{};
@@ -43,18 +45,11 @@ std::vector<RunCursor> runs_of(const Folder& folder, std::size_t point, const Ro
     const auto ending = finished.find(point * seeds.size() + i);
     if (ending == finished.end()) continue;
     run.is_kept = filter.allows(0, run.seed);
+    run.ended = ending->second.time;
     if (end_together) continue;
     run.end = static_cast<double>(ending->second.time.count()) / static_cast<double>(unit.count());
   }
   return runs;
-}
-
-/// Whether the observer has a last report of its own, which a long run outlives.
-bool has_own_end(const Folder& folder, std::size_t point, std::size_t observer) {
-  const Scenario scenario = folder.plan.as_written_at(point);
-  const Value& item = scenario.document().find("observers")->items.at(observer);
-  const Value* at = item.find("at");
-  return item.find("until") != nullptr || (at != nullptr && !sweep::mentions(*at, "end"));
 }
 
 class PointGatherer {
@@ -64,15 +59,18 @@ class PointGatherer {
       : observed_(folder.manifest.observers[query.observer]),
         query_(query),
         time_column_(folder.time_column()),
+        has_counts_(
+            observed_.covers_intervals &&
+            std::ranges::count(observed_.table.columns, Column::Role::count, &Column::role) > 0),
         maker_(maker),
         point_(point),
         emit_(emit),
+        timetable_(folder, point, query.observer),
         runs_(runs_of(folder, point, query.filter)) {
     for (const RunCursor& run : runs_) {
       numbers_[run.seed] = run.number;
       if (run.end != no_time) ends_.insert(run.end);
     }
-    has_own_end_ = !ends_.empty() && has_own_end(folder, point, query.observer);
   }
 
   /// Reads the point's rows, of which `rows` stands at the first. False if no others follow.
@@ -119,8 +117,21 @@ class PointGatherer {
       first_kept_time_ = std::min(first_kept_time_, time);
       maker_.add(rows);
     }
-    maker_.end_run(run.number, runs_.size(), run.kept_times);
+    maker_.end_run(run.number, runs_.size(), with_empty_windows(run));
     return has_more;
+  }
+
+  /// A histogram has no rows for a window in which nothing happened, and its counts are 0 there.
+  ReportTimes with_empty_windows(const RunCursor& run) const {
+    if (!query_.over_time || !has_counts_ || !run.ended) return run.kept_times;
+    ReportTimes windows;
+    timetable_.visit_windows(*run.ended, [&](double time) {
+      if (!observed_.is_warming_up(point_, time) &&
+          query_.filter.allows(time_column_, Cell(time).text())) {
+        windows.add(time);
+      }
+    });
+    return windows.count > run.kept_times.count ? windows : run.kept_times;
   }
 
   /// A run may also stop just when a periodic report is due. So it takes final rows in all runs, or
@@ -138,7 +149,7 @@ class PointGatherer {
   }
 
   bool counts_at_end(const RunCursor& run) const {
-    if (has_own_end_ && !run.has_final_rows()) return false;
+    if (timetable_.has_own_end() && !run.has_final_rows()) return false;
     return reports_at_end_ && !observed_.is_warming_up(point_, run.end) &&
            query_.filter.allows(time_column_, Cell(run.end).text());
   }
@@ -199,17 +210,19 @@ class PointGatherer {
   const sweep::Observed& observed_;
   const Query& query_;
   std::size_t time_column_;
+  /// Over intervals.
+  bool has_counts_;
   SheetMaker& maker_;
   std::size_t point_;
   const std::function<void(const Sheet&)>& emit_;
 
+  Timetable timetable_;
   std::vector<RunCursor> runs_;
   std::map<std::string, std::size_t> numbers_;
   /// Empty if all runs end together.
   std::set<double> ends_;
   /// Those at which a run that goes on has rows.
   std::set<double> scheduled_ends_;
-  bool has_own_end_ = false;
   bool reports_at_end_ = false;
   double first_kept_time_ = no_time;
 };

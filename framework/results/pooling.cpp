@@ -60,7 +60,7 @@ void declare_released(const std::string& type, Column& column) {
 
 Pooling pooling_by_name(const Column& column, bool covers_intervals) {
   const std::string word = column.name.substr(column.name.rfind('_') + 1);
-  if (!is_metric(column)) return Pooling::mean;
+  if (column.role == Column::Role::label) return Pooling::mean;
   if (word == "max" || word == "min") return word == "max" ? Pooling::max : Pooling::min;
   const bool is_percentile = word.size() > 1 && word[0] == 'p' &&
                              word.find_first_not_of("0123456789", 1) == std::string::npos;
@@ -172,12 +172,12 @@ void Pool::add(const PoolRule& rule, const Fields& fields, double time) {
 std::optional<double> Pool::value(const PoolRule& rule, ReportTimes times) const {
   if (divisor_ != 0) return dividend_ / divisor_;
   if (all_.size() == 0) return std::nullopt;
-  const bool has_gaps = rule.is_count && times.count > all_.size();
+  const bool has_gaps = rule.is_count && !rule.skips_gaps && times.count > all_.size();
   if (rule.how == Pooling::sum || rule.counts_bins()) return all_.sum();
   if (rule.how == Pooling::min) return has_gaps ? std::min(min_, 0.0) : min_;
   if (rule.how == Pooling::max) return max_;
   if (rule.how == Pooling::last) {
-    if (last_time_ == times.last) return at_last_time_.mean();
+    if (last_time_ == times.last || rule.skips_gaps) return at_last_time_.mean();
     return rule.is_count ? std::optional(0.0) : std::nullopt;
   }
   return has_gaps ? all_.sum() / static_cast<double>(times.count) : all_.mean();

@@ -41,9 +41,11 @@ struct PoolRule {
   std::vector<std::size_t> basis{};
   /// It is 0 at a time at which it has no row.
   bool is_count = false;
+  /// A row that is missing may have been left out for its values, and so says nothing.
+  bool skips_gaps = false;
 };
 
-/// The times at which a run has rows.
+/// The times at which a run reported.
 struct ReportTimes {
   void add(double time);
   std::size_t count = 0;

@@ -37,7 +37,9 @@ const std::vector<Correction>& all_corrections() {
       {"0.2.0",
        "An acknowledgement that comes after a `timeout` no longer multiplies a recursive lookup",
        {"timeout", "exponential"}},
-      {"0.2.0", "Kademlia nodes that were cut off find the others again", {"kademlia"}},
+      {"0.2.0",
+       "Kademlia nodes that were cut off, were down or joined in a crowd find the others again",
+       {"kademlia"}},
       {"0.2.0", "Gnutella nodes that were cut off link to the others again", {"gnutella"}},
       {"0.2.0",
        "Napster finds a file behind any number of lapsed lists, and without failover it finds a "
@@ -80,6 +82,9 @@ const std::vector<Correction>& all_corrections() {
        "A plugin's `is_owner` judges the true identifier of the node that is claimed, not the one "
        "that the claim gives it",
        {"plugins"}},
+      {"0.2.0",
+       "`state_bytes` of memory_use follows the protocols' layout in memory, which has changed",
+       {"memory_use"}},
       {"0.2.0", "In expressions, _pi has all its digits, where it had 13", {"_pi"}},
       {"0.2.0",
        "In expressions, powers and functions give the nearest number, which can change their last "

@@ -7,6 +7,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/units.hpp"
 #include "peerlab/error.hpp"
 #include "scenario/variables.hpp"
 #include "sweep/values.hpp"
@@ -40,22 +41,35 @@ std::optional<double> to_measure(const std::string& field) {
   return sweep::to_number(field);
 }
 
-std::optional<double> duration_in_ms(const std::string& text) {
-  if (text.empty() || text[0] < '0' || text[0] > '9' || text.back() < 'a') return std::nullopt;
+std::optional<Quantity> read_quantity(const std::string& field) {
+  if (const std::optional<double> number = to_measure(field)) return Quantity{*number};
+  if (field == detail::unlimited) return Quantity{std::numeric_limits<double>::infinity(), "bit/s"};
+  if (field.find_first_of("0123456789") == std::string::npos) return std::nullopt;
+  const detail::Variables none(nullptr);
+  const auto number_of = [&none](std::string_view text) {
+    return none.number(Value::of_text(std::string(text)));
+  };
   try {
-    return to_ms(detail::Variables(nullptr).duration(Value::of_text(text), 1ms));
+    if (const auto rate = detail::split_rate(field))
+      return Quantity{number_of(rate->expression) * rate->factor, "bit/s"};
+    if (const auto size = detail::split_size(field))
+      return Quantity{number_of(size->expression) * size->factor, "B"};
+    if (field.back() >= 'a')
+      return Quantity{to_ms(none.duration(Value::of_text(field), 1ms)), "ms"};
+    return Quantity{number_of(field)};
   } catch (const InputError&) {
     return std::nullopt;
   }
 }
 
 std::optional<double> to_quantity(const std::string& field) {
-  const std::optional<double> number = to_measure(field);
-  return number ? number : duration_in_ms(field);
+  const std::optional<Quantity> quantity = read_quantity(field);
+  return quantity ? std::optional(quantity->number) : std::nullopt;
 }
 
 bool Condition::holds_for(const std::string& field) const {
-  const std::partial_ordering order = compare_numbers(field, value);
+  const std::partial_ordering order =
+      is_name ? std::partial_ordering::unordered : compare_numbers(field, value);
   switch (relation) {
     case Relation::equal: return field == value || std::is_eq(order);
     case Relation::unequal: return field != value && !std::is_eq(order);
@@ -75,7 +89,7 @@ bool RowFilter::Rule::allows(const std::string& field) const {
 }
 
 void RowFilter::keep_only(std::size_t column, const std::string& value) {
-  rules[column] = {{{Condition{Condition::Relation::equal, value}}}, "= " + value};
+  rules[column] = {{{Condition{Condition::Relation::equal, value, true}}}, "= " + value};
 }
 
 bool RowFilter::keeps(const Fields& fields) const {

@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "results/csv.hpp"
@@ -17,9 +18,15 @@ using Fields = std::vector<std::string>;
 /// A metric's field. Infinity is a value: leaving it out would bias a mean.
 std::optional<double> to_measure(const std::string& field);
 
-/// The milliseconds of a text such as "2min"; nothing for a bare number or a word.
-std::optional<double> duration_in_ms(const std::string& text);
-/// Any field, as an expression's input: a swept duration is in ms.
+struct Quantity {
+  double number = 0;
+  /// "ms", "B", "bit/s" or "".
+  std::string_view unit{};
+};
+/// A number, or a swept value such as "2^10", "2min", "64kB" or "1Mbit/s". Nothing for a word, or
+/// for an expression over vars.
+std::optional<Quantity> read_quantity(const std::string& field);
+/// Its number.
 std::optional<double> to_quantity(const std::string& field);
 
 /// What a field must be. Only a number is below or above anything.
@@ -27,6 +34,8 @@ struct Condition {
   enum class Relation : std::uint8_t { equal, unequal, below, at_most, above, at_least };
   Relation relation = Relation::equal;
   std::string value;
+  /// It is compared as it is written: "1.10" is not "1.1".
+  bool is_name = false;
 
   bool holds_for(const std::string& field) const;
 };

@@ -168,6 +168,9 @@ class Assembler {
     };
     keep("engine",
          configure(*engine, nullptr, [&](Params& p) { assembly_.engine.declare(p); }, prepare));
+    if (const Value* warmup = document_.find("warmup")) {
+      assembly_.engine.warmup = setup_.duration(*warmup, assembly_.engine.unit());
+    }
   }
 
   void read_network() {
@@ -250,19 +253,23 @@ class Assembler {
         transport = read_transport(*own, "protocols." + host.label + ".transport");
         host.channel = assembly_.channels.back().get();
       }
+      RoleRemarks remarks(assembly_.remarks);
       resolved.items.push_back(configure_item(items[i], entry, &host, [&] {
         entry.transport = transport;
         host.prepare(setup_);
       }));
-      read_variants(items[i], entry);
+      read_variants(items[i], entry, remarks);
     }
     if (!items.empty()) keep("protocols", std::move(resolved));
   }
 
-  void read_variants(const Value& item, const ProtocolEntry& entry) {
+  void read_variants(const Value& item, const ProtocolEntry& entry, RoleRemarks& remarks) {
     HostBase& host = *entry.host;
     setup_.focus(item, &host);
-    for (const auto& [role, settings] : settings_by_role(item, entry, setup_)) {
+    const auto by_role = settings_by_role(item, entry, setup_);
+    if (by_role.empty()) return;
+    remarks.close(by_role.size() < setup_.roles().size() ? item : Value{});
+    for (const auto& [role, settings] : by_role) {
       host.variants.resize(setup_.roles().size());
       ProtocolEntry variant{
           make_component<HostBase>(find_type(Category::protocol, *item.find("type")))};
@@ -271,7 +278,9 @@ class Assembler {
       variant.host->share_state(host);
       configure_item(settings, variant, &host, [&] { variant.host->prepare(setup_); });
       host.variants[role] = std::move(variant.host);
+      remarks.close(settings);
     }
+    remarks.merge();
   }
 
   void read_controls(std::string_view key) {

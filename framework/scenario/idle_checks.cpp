@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <set>
+#include <span>
+#include <utility>
 
 namespace peerlab::detail {
 namespace {
@@ -33,21 +36,6 @@ void warn_of_idle_code(const HostBase& host, const Value& item, ScenarioSetup& s
              "control names it. `peerlab describe` lists the hooks that were found");
 }
 
-void warn_of_direct_access(const HostBase& host, const Value& document, ScenarioSetup& setup) {
-  if (!host.abilities.has_direct_access) return;
-  const std::string fact = "what this protocol reads or writes by `peer()` ";
-  if (host.channel->loss() > 0) setup.warn("", fact + "is never lost");
-  const auto is_partition = [](const Value& item) {
-    return item.find("type")->text == "partition";
-  };
-  for (const char* list : {"init", "controls"}) {
-    const Value* controls = document.find(list);
-    if (controls != nullptr && std::ranges::any_of(controls->items, is_partition)) {
-      return setup.warn("", fact + "crosses a partition");
-    }
-  }
-}
-
 }  // namespace
 
 void warn_of_unused(const Value& document, const Assembly& assembly, ScenarioSetup& setup) {
@@ -58,7 +46,9 @@ void warn_of_unused(const Value& document, const Assembly& assembly, ScenarioSet
   }
   for (const ProtocolEntry& entry : assembly.protocols) {
     warn_of_idle_code(*entry.host, document.find("protocols")->items[entry.host->index], setup);
-    warn_of_direct_access(*entry.host, document, setup);
+    if (entry.host->abilities.has_direct_access && entry.host->channel->loss() > 0) {
+      setup.warn("", "what this protocol reads or writes by `peer()` is never lost");
+    }
   }
   const Value* vars = document.find("vars");
   if (vars == nullptr) return;
@@ -71,6 +61,28 @@ void warn_of_unused(const Value& document, const Assembly& assembly, ScenarioSet
       setup.no_effect({var.key}, "here: nothing uses this var");
     }
   }
+}
+
+void RoleRemarks::close(const Value& settings) {
+  const auto own = std::span(all_).subspan(std::exchange(next_, all_.size()));
+  for (const Value& setting : settings.items) {
+    std::string start = setting.locate("has no effect");
+    const auto is_of_it = [&start](const Remark& remark) { return remark.text.starts_with(start); };
+    if (std::ranges::none_of(own, is_of_it)) at_work_.push_back(std::move(start));
+  }
+}
+
+void RoleRemarks::merge() {
+  std::set<std::string> said;
+  const auto is_needless = [&](const Remark& remark) {
+    const auto begins_it = [&remark](const std::string& start) {
+      return remark.text.starts_with(start);
+    };
+    return !said.insert(remark.text).second || std::ranges::any_of(at_work_, begins_it);
+  };
+  all_.erase(
+      std::remove_if(all_.begin() + static_cast<std::ptrdiff_t>(first_), all_.end(), is_needless),
+      all_.end());
 }
 
 }  // namespace peerlab::detail

@@ -36,7 +36,6 @@ void ScenarioSetup::explain(std::string_view message) {
 }
 
 void ScenarioSetup::remark(Remark::Level level, std::string text) {
-  if (is_variant_ && std::ranges::count(assembly_.remarks, text, &Remark::text) > 0) return;
   assembly_.remarks.push_back({level, std::move(text)});
 }
 

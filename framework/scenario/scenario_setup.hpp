@@ -29,6 +29,7 @@ class ScenarioSetup final : public Setup {
   bool has_seeded_ties() const override { return assembly_.engine.has_seeded_ties; }
   Time period() const override { return assembly_.engine.period; }
   Time end() const override { return assembly_.engine.until.time; }
+  Time warmup() const override { return assembly_.engine.warmup; }
   KeySpace keys() const override { return assembly_.network.keys(); }
   std::size_t network_size() const override;
   std::span<const Key> listed_ids() const override { return assembly_.network.ids; }

@@ -59,6 +59,14 @@ std::string unit_of(const Value& swept, const std::string& path, Value resolved)
   }
 }
 
+/// For a column that two points declare differently, so that their order decides nothing.
+void reconcile(Column& known, const Column& other) {
+  if (known.role == Column::Role::measure && other.role == Column::Role::count)
+    known.role = other.role;
+  if (known.unit.find(other.unit) == std::string::npos)
+    known.unit += (known.unit.empty() ? "" : " or ") + other.unit;
+}
+
 class Surveyor {
  public:
   Surveyor(const Scenario& scenario, const Plan& plan)
@@ -117,7 +125,12 @@ class Surveyor {
       known = found_.observers.insert(known, {table, warmup.covers_intervals});
     }
     for (const Column& column : table.columns) {
-      if (!known->table.find(column.name)) known->table.columns.push_back(column);
+      const auto place = known->table.find(column.name);
+      if (place) {
+        reconcile(known->table.columns[*place], column);
+      } else {
+        known->table.columns.push_back(column);
+      }
     }
     if (warmup.ends > 0) {
       known->warmup.resize(plan_.points());

@@ -10,16 +10,12 @@
 namespace peerlab::sweep {
 namespace {
 
-Time unit_of(const detail::EngineSpec& engine) { return engine.is_cycle ? engine.period : 1ms; }
-
-Time read_warmup(const Value& document, const detail::EngineSpec& engine) {
-  const Value* given = document.find("warmup");
-  if (given == nullptr) return {};
-  const Time warmup = detail::Variables(document.find("vars")).duration(*given, unit_of(engine));
-  if (warmup > Time{} && warmup >= engine.until.time) {
-    given->fail(fmt::format("leaves nothing: the run ends at {}", to_string(engine.until.time)));
+Time checked_warmup(const Value& document, const detail::EngineSpec& engine) {
+  if (engine.warmup > Time{} && engine.warmup >= engine.until.time) {
+    document.find("warmup")->fail(
+        fmt::format("leaves nothing: the run ends at {}", to_string(engine.until.time)));
   }
-  return warmup;
+  return engine.warmup;
 }
 
 Time last_report(const Schedule& schedule, Time end) {
@@ -38,13 +34,13 @@ Time time_unit(const Scenario& scenario) {
       spec.period = detail::Variables(scenario.document().find("vars")).duration(*period, 1ms);
     }
   }
-  return unit_of(spec);
+  return spec.unit();
 }
 
 void report_at_warmup(Scenario& scenario) {
   if (scenario.document().find("warmup") == nullptr) return;
   const auto assembly = detail::assemble(scenario, false);
-  const Time warmup = read_warmup(scenario.document(), assembly->engine);
+  const Time warmup = checked_warmup(scenario.document(), assembly->engine);
   if (warmup == Time{} || assembly->observers.empty()) return;
   const Time end = assembly->engine.until.time;
   Value observers = *scenario.document().find("observers");
@@ -73,7 +69,7 @@ void report_at_warmup(Scenario& scenario) {
 
 std::vector<Warmup> find_warmups(const Scenario& scenario, std::vector<Remark>& remarks) {
   const auto assembly = detail::assemble(scenario, false);
-  const Time warmup = read_warmup(scenario.document(), assembly->engine);
+  const Time warmup = checked_warmup(scenario.document(), assembly->engine);
   std::vector<Warmup> all;
   for (const detail::ObserverEntry& entry : assembly->observers) {
     const Schedule& schedule = entry.observer->schedule;
@@ -91,7 +87,7 @@ std::vector<Warmup> find_warmups(const Scenario& scenario, std::vector<Remark>& 
                                        fmt::format("this leaves no row of '{}'", entry.name))});
     }
     all.push_back({covers_intervals, static_cast<double>(ends.count()) /
-                                         static_cast<double>(unit_of(assembly->engine).count())});
+                                         static_cast<double>(assembly->engine.unit().count())});
   }
   return all;
 }

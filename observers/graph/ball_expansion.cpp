@@ -11,6 +11,9 @@ class BallExpansion : public GraphObserver {
     p.add("sources", sources_, "Random nodes to start from").at_least(1);
     p.add("max_distance", max_distance_, "The last distance to report (default: no limit)");
   }
+  void prepare(Setup& setup) override {
+    if (max_distance_ == 0U) setup.warn("max_distance", "is 0, so there are no rows");
+  }
 
   std::vector<Column> columns() const override {
     return {Column::label("protocol"),

@@ -13,7 +13,10 @@ class Robustness : public GraphObserver {
     p.add("removed", removed_, "Shares of the nodes to take away").range(0, 1);
     p.add("trials", trials_, "Random orders of removal to average over").at_least(1);
   }
-  void prepare(Setup& /*setup*/) override {
+  void prepare(Setup& setup) override {
+    if (std::ranges::all_of(removed_, [](double share) { return share == 0 || share == 1; })) {
+      setup.no_effect({"trials"}, "where no node is removed, or all are");
+    }
     std::ranges::sort(removed_);
     removed_.erase(std::unique(removed_.begin(), removed_.end()), removed_.end());
   }

@@ -44,7 +44,6 @@ void Config::work_out(Setup& setup) {
     // A `d_high` of 0 is the default then, and the usual way to keep a role out of all meshes.
     setup.no_effect({d_high > 0 ? "d_high" : "", "backoff", "idontwant"},
                     "while `d` is 0, unless nodes of another role graft");
-    if (!flood_publish) setup.no_effect({"fanout_ttl"}, "while `d` is 0");
   }
   if (mcache_gossip == 0) {
     setup.no_effect({"d_lazy", "gossip_factor"}, "without gossip");

@@ -88,7 +88,7 @@ class BucketSizes : public KademliaObserver {
  public:
   std::vector<Column> columns() const override {
     return {Column::label("protocol"),
-            Column::label("bucket").meaning("Leading bits that its contacts share with the node"),
+            Column::bin("bucket").meaning("Leading bits that its contacts share with the node"),
             Column::count("contacts_mean").meaning("Its contacts that are up")};
   }
 
@@ -120,9 +120,13 @@ class ClosestKnown : public KademliaObserver {
  public:
   std::vector<Column> columns() const override {
     return {Column::label("protocol"),
-            Column::label("known").meaning("Of the k reachable nodes closest to a node"),
-            Column::measure("share").as_share().meaning("Of the nodes: they know just so many"),
-            Column::measure("at_least").as_share().meaning("They know so many or more")};
+            Column::bin("known").meaning("Of the k reachable nodes closest to a node"),
+            Column::count("share")
+                .pooled(Column::Pooling::share, {"nodes"})
+                .as_share()
+                .meaning("Of the nodes: they know just so many"),
+            Column::measure("at_least").as_share().meaning("They know so many or more"),
+            Column::count("nodes").meaning("Those that know just so many")};
   }
 
   void report(const SimulationView& simulation, Rows& rows) override {
@@ -143,7 +147,7 @@ class ClosestKnown : public KademliaObserver {
       }
       double at_least = all;
       for (std::size_t known = 0; known <= k; at_least -= nodes[known++]) {
-        rows.add({protocol->name(), known, nodes[known] / all, at_least / all});
+        rows.add({protocol->name(), known, nodes[known] / all, at_least / all, nodes[known]});
       }
     }
   }

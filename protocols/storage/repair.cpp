@@ -39,7 +39,11 @@ void Storage::on_timer(Node& node, RepairDue due) {
     seek_replicas(node, key);
     const std::vector<NodeId> replicas = replicas_of(node, key);
     const std::uint64_t hash = hash_of(replicas);
-    if (std::exchange(copy.offered_to, hash) == hash && !due.is_periodic) continue;
+    const std::uint64_t last_hash = std::exchange(copy.offered_to, hash);
+    if (last_hash == hash && !due.is_periodic) continue;
+    // A co-owner that has gone may have been the only one to look for the key's other owners.
+    const bool has_changed = last_hash != 0 && last_hash != hash;
+    if (has_changed && !is_inherited && has_open_line(node)) remind_overlay(node, key);
     for (const NodeId replica : replicas) offers[replica].items.push_back({key, copy.version});
   }
   for (auto& [replica, offer] : offers) node.request(replica, std::move(offer));
@@ -99,12 +103,11 @@ Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
 
 void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer::Reply& reply) {
   Transfer transfer{.items = {}, .value_bytes = node.config().value_size.bytes};
+  transfer.is_bequest = offer.looked_up.has_value();
   for (const Key key : reply.wanted) {
     const auto found = copies_.find(key);
     if (found == copies_.end()) continue;
     transfer.items.push_back({key, found->second.version});
-    // A mere replica has it and the owner has not, so its last owner has gone.
-    transfer.is_bequest = transfer.is_bequest || (offer.looked_up && !found->second.was_owned);
   }
   if (!transfer.items.empty()) node.request(from, std::move(transfer));
   on_request(node, from, Transfer{reply.newer});

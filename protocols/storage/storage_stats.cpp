@@ -5,6 +5,7 @@
 
 #include "peerlab/choose_protocols.hpp"
 #include "peerlab/observer.hpp"
+#include "peerlab/pending.hpp"
 #include "storage.hpp"
 
 namespace peerlab::storage {
@@ -44,16 +45,16 @@ struct Ledger {
   Uses<Storage> store;
   std::map<Key, Version> acknowledged{};
   std::map<std::uint64_t, OpenOperation> open{};
-  std::uint64_t begun = 0;
+  std::uint64_t begun_after_warmup = 0;
   Window window{};
 
-  void add(const Note& note, bool is_watched) {
+  void add(const Note& note, bool is_watched, Time warmup) {
     const auto version = static_cast<Version>(note.value);
     if (note.what == put_begun || note.what == get_begun) {
       const auto latest = acknowledged.find(note.key);
       open[note.tag] = {note.node, note.what == put_begun, is_watched, note.time,
                         latest != acknowledged.end() ? latest->second : 0};
-      ++begun;
+      if (note.time >= warmup) ++begun_after_warmup;
       return;
     }
     // The first word on an operation closes it.
@@ -106,6 +107,7 @@ class StorageStats : public Observer {
     std::vector<Uses<Storage>> stores;
     choose_protocols(stores, setup);
     for (const Uses<Storage> store : stores) ledgers_.push_back({store});
+    warmup_ = setup.warmup();
   }
   bool covers_intervals() const override { return true; }
   /// Operations count for their client's role. Values and copies are the whole network's.
@@ -155,7 +157,7 @@ class StorageStats : public Observer {
 
   void on_note(const Note& note, Rows& /*rows*/) override {
     for (Ledger& ledger : ledgers_) {
-      if (&*ledger.store == note.protocol) ledger.add(note, watched_roles.has(note.role));
+      if (&*ledger.store == note.protocol) ledger.add(note, watched_roles.has(note.role), warmup_);
     }
   }
 
@@ -171,9 +173,9 @@ class StorageStats : public Observer {
  private:
   static void warn_of_shortfalls(const Ledger& ledger, const SimulationView& simulation) {
     const std::string name = "'" + ledger.store->name() + "'";
-    if (simulation.now() >= simulation.end() && ledger.open.size() * 100 > ledger.begun) {
-      simulation.warn("more than 1% of the puts and gets of " + name +
-                      " were still pending at the end, and the other figures leave them out");
+    if (simulation.now() >= simulation.end() &&
+        ledger.open.size() * 100 > ledger.begun_after_warmup) {
+      simulation.warn(observers::pending_warning("puts and gets", ledger.store->name()));
     }
     if (!ledger.acknowledged.empty() &&
         simulation.network().machines().size() < Population(ledger.store).config().replicas) {
@@ -235,6 +237,7 @@ class StorageStats : public Observer {
   }
 
   std::vector<Ledger> ledgers_;
+  Time warmup_{};
 };
 PEERLAB_OBSERVER(StorageStats, "storage_stats",
                  "Gets that found the latest, a stale or no value, and values that are lost");

@@ -27,7 +27,7 @@ const std::vector<Layer> layers{
     {"data"},
     {"network", "link_use network transport shared_files"},
     {"engine",
-     "choose_protocols control note number_choice observer plane population positions "
+     "choose_protocols control note number_choice observer pending plane population positions "
      "misconduct protocol_view role_choice run_data simulation uses"},
     {"overlay", "context families lookup protocol router"},
     {"pubsub", "delivery_observer publication"},

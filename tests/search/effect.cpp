@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
-
 #include <filesystem>
+
 #include "peerlab/text.hpp"
 #include "results/files.hpp"
 #include "scenario/json.hpp"
@@ -161,12 +161,13 @@ Value surround(const Setting& setting, const Value& core, Generator& generator) 
 }
 
 /// A bucket of 40 never fills among 20 nodes, but that makes none of its settings idle. So the
-/// component's other amounts are drawn again. What says how it works stays: choices, switches, what
-/// is given at all, and amounts of 0 and 1, unless any number would do.
+/// component's other amounts are drawn again, defaults too. What says how it works stays: choices,
+/// switches, what is left out, and amounts of 0 and 1, unless any number would do.
 Value with_other_amounts(const Setting& setting, Value scenario, Generator& generator) {
   using enum ParamType::Kind;
   for (const Param& param : setting.type->params.all()) {
-    Value* amount = setting.component_in(scenario).find(param.name);
+    const Value* amount = setting.component_in(scenario).find(param.name);
+    if (amount == nullptr && !param.default_value.text.empty()) amount = &param.default_value;
     const ParamType::Kind kind = param.type.kind;
     const bool is_amount = kind == integer || kind == number || kind == duration || kind == size;
     // These only say how much happens. A `hop_limit` that is reached gets its own warning.
@@ -174,9 +175,11 @@ Value with_other_amounts(const Setting& setting, Value scenario, Generator& gene
     if (!is_amount || (amount == nullptr && !is_extent)) continue;
     const bool is_free = is_extent || (kind == number && !param.min && !param.max);
     if (!is_free && (amount->text == "0" || amount->text == "1" || amount->text == "0s")) continue;
-    if (const auto other = generator.draw(param, *setting.type, scenario)) {
-      setting.component_in(scenario).set(param.name, *other);
-    }
+    const std::optional<Value> drawn = generator.draw(param, *setting.type, scenario);
+    if (!drawn) continue;
+    Value other = scenario;
+    setting.component_in(other).set(param.name, *drawn);
+    if (warnings_of(other) == 0) scenario = std::move(other);
   }
   return scenario;
 }

@@ -192,13 +192,10 @@ bool Generator::add_observer(Value& scenario) {
 }
 
 const Type& Generator::pick_type(Category category) {
-  while (true) {
-    const Type& type = all_types()[random_.below(all_types().size())];
-    if (type.category == category) return type;
-  }
+  return pick_type([category](const Type& type) { return type.category == category; });
 }
 
-const Type& Generator::pick_type(bool (*fits)(const Type&)) {
+const Type& Generator::pick_type(const std::function<bool(const Type&)>& fits) {
   while (true) {
     const Type& type = all_types()[random_.below(all_types().size())];
     if (fits(type)) return type;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -45,7 +46,7 @@ class Generator {
 
  private:
   const Type& pick_type(Category category);
-  const Type& pick_type(bool (*fits)(const Type&));
+  const Type& pick_type(const std::function<bool(const Type&)>& fits);
   Value engine_alone();
   /// Adds the end, the seed, the network and the transport.
   void set_stage(Value& scenario);

@@ -104,6 +104,20 @@ void prolong_cuts(Value& scenario, Time least) {
   }
 }
 
+/// Instead of the controls: all nodes go down with their state, others arrive, and the first
+/// return.
+void add_blackout(Value& scenario) {
+  Value dark = scenario;
+  for (const char* key : {"size", "roles"}) dark.find("network")->erase(key);
+  dark.erase("controls");
+  if (try_append(
+          dark, "controls",
+          R"({"type": "trace_churn", "state": "kept", "until": "10min", "file": ")" PEERLAB_SOURCE_DIR
+          R"(/tests/search/blackout.avt"})")) {
+    scenario = std::move(dark);
+  }
+}
+
 struct Fault {
   std::string what;
   /// More time is no excuse for it.
@@ -111,19 +125,27 @@ struct Fault {
 };
 
 constexpr int final_lookups = 100;
+constexpr int filled_items = 20;
 
-/// Adds lookups after this long, and a count of the replicas ten of the storage's periods later.
+/// Adds lookups after this long, a count of the replicas ten of the storage's periods later, and
+/// then a get of each value.
 Value with_examination(Value scenario, Time quiet, const Value& resolved) {
   const Time calm = start_of_calm(scenario);
   const Time test = calm + quiet;
   const Time rest = std::max({Time{5min}, quiet / 6, 100s + 10 * longest_period(resolved, false)});
-  scenario.find("engine")->set("until", value_of(test + rest));
+  scenario.find("engine")->set("until", value_of(test + rest + 1min));
   // Values that live through all of the disturbance, and some that are put in the middle of it.
   try_append(scenario, "controls",
-             fmt::format(R"({{"type": "put_get", "name": "fill", "count": 20, "put_share": 1, )"
-                         R"("at": ["0s", "{}"]}})",
-                         to_string(calm / 3 + 1ms)));
-  try_append(scenario, "observers", R"({"type": "storage_stats", "name": "final"})");
+             fmt::format(R"({{"type": "put_get", "name": "fill", "count": {0}, "items": {0}, )"
+                         R"("keys": "in_turn", "put_share": 1, "at": ["0s", "{1}"]}})",
+                         filled_items, to_string(calm / 3 + 1ms)));
+  try_append(scenario, "controls",
+             fmt::format(R"({{"type": "put_get", "name": "read", "count": {0}, "items": {0}, )"
+                         R"("keys": "in_turn", "put_share": 0, "at": "{1}"}})",
+                         filled_items, to_string(test + rest + 1ms)));
+  try_append(scenario, "observers",
+             fmt::format(R"({{"type": "storage_stats", "name": "final", "at": ["{}", "end"]}})",
+                         to_string(test + rest)));
   // Not at once, which on slow links would be a disturbance of its own.
   append(scenario, "controls",
          fmt::format(R"({{"type": "lookups", "name": "final", "every": "1s", )"
@@ -158,12 +180,19 @@ std::optional<Fault> fault_in(const Trial& trial, const Value& examined, const V
   for (std::size_t row = 0; row < stats.rows.size(); ++row) {
     const std::string name = stats.at(row, "protocol").text();
     const Value& store = named(resolved, "protocols", name);
+    const bool is_lossless = std::ranges::none_of(protocols, is_lossy);
+    if (2 * row >= stats.rows.size()) {
+      const double missing = *stats.at(row, "missing").number();
+      const double lost = *stats.at(row, "lost").number();
+      if (missing <= lost || !is_lossless) continue;
+      return Fault{
+          fmt::format("{} gets of {} find nothing, but {} values are lost", missing, name, lost)};
+    }
     const double due = std::min(number_of(store, "replicas"), static_cast<double>(trial.machines));
     const double copies = stats.at(row, "copies_min").number().value_or(due);
     if (copies >= due) continue;
     // Under loss, lookups may pass while the overlay is not yet whole.
-    return Fault{fmt::format("a value of {} has {} of {} copies", name, copies, due),
-                 std::ranges::none_of(protocols, is_lossy)};
+    return Fault{fmt::format("a value of {} has {} of {} copies", name, copies, due), is_lossless};
   }
   return {};
 }
@@ -198,6 +227,7 @@ void check_recovery(const Value& scenario) {
   if (std::ranges::none_of(items_of(able, "protocols"), has_lookups) || !warnings_of(able)) return;
   const Value resolved = check(scenario_of(able)).resolved;
   const std::uint64_t seed = seed_of(scenario);
+  if (seed % 7 == 0) add_blackout(able);
   if (seed % 3 != 0) prolong_cuts(able, 5 * longest_period(resolved, true));
   // Most faults need bad luck, so a short run gets more seeds.
   for (std::uint64_t run = 0, events = 0; run < 25 && events < 100'000; ++run) {

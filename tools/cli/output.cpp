@@ -51,8 +51,13 @@ Option sd_option() { return {"sd", "", "Show the standard deviation beside each 
 
 void print_tables(const results::Folder& folder, report::Format format,
                   const Arguments& arguments) {
-  report::render(report::make_tables(folder, format, arguments.has("sd")), format, terminal_width(),
-                 print);
+  const std::vector<report::Grid> grids = report::make_tables(folder, format, arguments.has("sd"));
+  report::render(grids, format, terminal_width(), print);
+  // CSV has no place for them.
+  if (format != report::Format::csv || arguments.has("quiet")) return;
+  for (const report::Grid& grid : grids) {
+    for (const std::string& note : grid.notes) say("note", grid.title + ": " + note);
+  }
 }
 
 std::string write_report(const results::Folder& folder, const Arguments& arguments) {

@@ -6,8 +6,8 @@
 #include <array>
 #include <filesystem>
 #include <ostream>
-
 #include <sstream>
+
 #include "importer/porting.hpp"
 #include "importer/ranges.hpp"
 #include "peerlab/error.hpp"

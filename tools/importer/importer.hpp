@@ -2,11 +2,11 @@
 #pragma once
 
 #include <iosfwd>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <optional>
 #include "peerlab/scenario.hpp"
 
 namespace peerlab::importer {

@@ -50,6 +50,9 @@ class Averager {
     results::gather(folder_, query_, [this](const Sheet& sheet) { add_sheet(sheet); });
     Chart chart = splitter_.name_curves();
     for (auto& [curve, points] : points_) chart.curves[curve].points = std::move(points);
+    if (spec_.over_time && !query_.over_time) {
+      chart.warnings.emplace_back("`over_time` has no effect where the figure shows the time");
+    }
     if (joins_times_) explain_pooling(chart);
     if (omits_ends_) chart.caption += "without the rows of runs that stopped between reports; ";
     const std::string seeds = fewest_seeds_ == most_seeds_

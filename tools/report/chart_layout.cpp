@@ -5,6 +5,7 @@
 #include <map>
 
 #include "report/chart.hpp"
+#include "sweep/plan.hpp"
 #include "sweep/values.hpp"
 
 namespace peerlab::report {
@@ -47,15 +48,18 @@ struct Places {
   double last() const { return at(texts.size() - 1); }
 };
 
-Places find_places(const Chart& chart, std::string unit) {
+/// Sizes and rates read best as they were written, unless the figure asks for their numbers.
+Places find_places(const Chart& chart, std::string unit, bool is_swept, bool wants_numbers) {
   Places places{{}, {}, true, std::move(unit)};
   for (const Chart::Curve& curve : chart.curves) {
     for (const Chart::Point& point : curve.points) {
       if (places.x.contains(point.place)) continue;
       std::optional<double> number = sweep::to_number(point.place);
-      if (!number) {
-        number = results::duration_in_ms(point.place);
-        if (number) places.unit = "ms";
+      const auto quantity = is_swept ? results::read_quantity(point.place) : std::nullopt;
+      if (quantity && std::isfinite(quantity->number) &&
+          (wants_numbers || quantity->unit.empty() || quantity->unit == "ms")) {
+        number = quantity->number;
+        if (!quantity->unit.empty()) places.unit = quantity->unit;
       }
       places.are_numbers = places.are_numbers && number;
       places.x[point.place] = number.value_or(0);
@@ -129,13 +133,24 @@ void lay_out(Chart& chart, const FigureSpec& spec) {
   const Column& column = spec.selection.layout.columns[spec.x];
   chart.x_axis = spec.x_axis;
   chart.y_axis = spec.y_axis;
-  Places places = find_places(chart, column.unit);
   const bool is_swept = spec.x > 0 && spec.x < spec.selection.time;
+  const bool has_range = spec.x_axis.range[0] || spec.x_axis.range[1];
+  const bool has_own_numbers = !spec.references.empty() || has_range;
+  const bool has_scale = spec.x_axis.scale != Scale::linear;
+  Places places = find_places(chart, column.unit, is_swept, has_own_numbers || has_scale);
   if (spec.is_optional && is_swept && !places.are_numbers) chart.type = Type::bars;
-  const bool has_own_numbers =
-      !spec.references.empty() || spec.x_axis.range[0] || spec.x_axis.range[1];
-  const bool is_sparse = chart.type == Type::bars && !has_own_numbers &&
-                         (spec.x_axis.scale != Scale::linear || !suits_bars(places));
+  const auto uses_x = [](const Reference& reference) {
+    return !reference.points.empty() || sweep::mentions(reference.formula, "x");
+  };
+  if (!places.are_numbers &&
+      (has_range || has_scale || std::ranges::any_of(spec.references, uses_x))) {
+    chart.warnings.push_back(fmt::format(
+        "not all values of {} are numbers, so they stand at x = 0, 1, 2 and so on: references "
+        "take that x, and `x_scale` and `x_range` have no effect",
+        column.name));
+  }
+  const bool is_sparse =
+      chart.type == Type::bars && !has_own_numbers && (has_scale || !suits_bars(places));
   if (!places.are_numbers || is_sparse) {
     chart.categories = places.texts;
     chart.x_axis = {Scale::linear, spec.x_axis.label};

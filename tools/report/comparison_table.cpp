@@ -210,7 +210,12 @@ class Comparison {
     };
     const auto our_series = series_of(subjects_[subject]);
     const auto their_series = series_of(baseline);
-    if (our_series == their_series || their_series == runs.series.end()) return;
+    if (their_series == runs.series.end()) {
+      const std::string note = fmt::format("No gain where {} has no row.", baseline.protocol);
+      if (std::ranges::count(grid_.notes, note) == 0) grid_.notes.push_back(note);
+      return;
+    }
+    if (our_series == their_series) return;
     results::Sample ours;
     results::Sample theirs;
     for (const results::Sheet::Run& run : runs.runs) {

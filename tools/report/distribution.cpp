@@ -91,7 +91,9 @@ std::vector<std::optional<std::size_t>> find_weights(const FigureSpec& spec) {
     weights.emplace_back(rule.counts_bins() ? rule.basis[0] : y);
   }
   if (!weights.empty()) return weights;
-  const auto count = std::ranges::find(layout.columns, Column::Role::count, &Column::role);
+  const auto count = std::ranges::find_if(layout.columns, [](const Column& column) {
+    return column.role == Column::Role::count && column.pooling != results::Pooling::share;
+  });
   const bool is_histogram = results::find_bin(layout) == spec.x && count != layout.columns.end();
   return {is_histogram ? layout.find(count->name) : std::nullopt};
 }
@@ -119,6 +121,17 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
     }
   }
   Chart chart = splitter.name_curves();
+  const Table& layout = selection.layout;
+  if (!weights[0] && spec.x > selection.time &&
+      layout.columns[spec.x].role == Column::Role::label &&
+      std::ranges::any_of(layout.columns, results::is_metric)) {
+    chart.warnings.emplace_back("every row counts alike; name the column that weighs it as `y`");
+  }
+  if (spec.over_time && spec.over_time != results::Pooling::by_name &&
+      spec.over_time != results::Pooling::sum) {
+    chart.warnings.emplace_back(
+        "`over_time` has no effect on a distribution, which pools all times: pick one by `where`");
+  }
   const bool is_cdf = spec.type == FigureSpec::Type::cdf;
   bool is_merged = false;
   for (const auto& [curve, distribution] : curves) {

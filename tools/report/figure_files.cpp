@@ -109,6 +109,9 @@ class FigureFolder {
     const std::string_view kind = extension;
     if (kind != ".gp" && has_list_) return entries_.contains(entry_of(file(name, extension)));
     const std::string script = content_of(file(name, ".gp"));
+    // A copy under another name is the user's.
+    if (script.find("\ndata = " + gnuplot_string(name + ".dat") + '\n') == std::string::npos)
+      return false;
     if (kind == ".gp") {
       return script.starts_with("# " +
                                 seal(std::string_view(script).substr(script.find('\n') + 1)));

@@ -163,8 +163,12 @@ void write_json(const Grid& grid, bool has_string_ids, Output& text) {
     text += std::exchange(opening, ",\n    {");
     for (std::size_t i = 0; i < row.cells.size(); ++i) {
       const std::string& cell = row.cells[i];
-      const bool is_string = has_string_ids && !cell.empty() &&
-                             (grid.columns[i].holds_identifiers || is_beyond_double(cell));
+      const Grid::Heading& column = grid.columns[i];
+      const bool is_name = column.name == "protocol" || column.name == "role" ||
+                           column.name == "observer" || column.name == "topic";
+      const bool is_string =
+          !cell.empty() &&
+          (is_name || (has_string_ids && (column.holds_identifiers || is_beyond_double(cell))));
       text += keys[i];
       text += is_string ? quote_json(cell) : json_cell(cell);
     }

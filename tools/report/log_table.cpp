@@ -14,7 +14,7 @@ constexpr std::size_t short_log = 32;
 
 bool is_identifier(const std::string& column) {
   return column == "seed" || column == "source" || column == "key" || column == "node" ||
-         column == "path" || column.ends_with("owner");
+         column == "path" || column == "publisher" || column.ends_with("owner");
 }
 
 bool is_long(const results::Folder& folder, const Selection& selection) {

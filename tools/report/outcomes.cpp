@@ -6,24 +6,29 @@
 #include <algorithm>
 #include <sstream>
 #include <string_view>
-#include "overlay/lookup_ledger.hpp"
+
+#include "peerlab/pending.hpp"
 
 namespace peerlab::report {
 namespace {
 
 constexpr std::string_view cause_prefix = "failed_";
 
-/// For an observer of lookups whose rows do not count the pending ones.
+/// From the runs' warnings, for an observer of storage, or of lookups without their outcomes.
 std::string recall_pending(const results::Folder& folder, const Table& layout) {
   const auto is_of_lookups = [](const Column& column) {
     return column.name.find("lookup") != std::string::npos;
   };
-  if (!layout.type.starts_with("lookup") && std::ranges::none_of(layout.columns, is_of_lookups))
+  const bool is_of_storage = layout.find("gets_pending").has_value();
+  if (!is_of_storage && !layout.type.starts_with("lookup") &&
+      std::ranges::none_of(layout.columns, is_of_lookups)) {
     return {};
+  }
+  const std::string tasks = is_of_storage ? "puts and gets" : "lookups";
   const auto& runs = folder.manifest.finished;
   std::vector<std::string> parts;
   for (const std::string& protocol : folder.manifest.protocols) {
-    const std::string warning = detail::pending_warning(protocol);
+    const std::string warning = observers::pending_warning(tasks, protocol);
     const auto count = std::ranges::count_if(runs, [&warning](const auto& run) {
       return std::ranges::count(run.second.warnings, warning) > 0;
     });
@@ -31,7 +36,7 @@ std::string recall_pending(const results::Folder& folder, const Table& layout) {
       parts.push_back(fmt::format("of {} in {} of {} runs", protocol, count, runs.size()));
   }
   if (parts.empty()) return {};
-  return fmt::format("Still pending, and so not counted: over 1% of the lookups {}.",
+  return fmt::format("Still pending, and so not counted: over 1% of the {} {}.", tasks,
                      fmt::join(parts, ", "));
 }
 

@@ -252,7 +252,11 @@ std::size_t choice_or(const Value& spec, const char* key, const std::vector<std:
 }
 
 void check_protocol(const results::Folder& folder, const Value& name) {
-  if (std::ranges::count(folder.manifest.protocols, detail::read_text(name)) == 0) {
+  // `link_stats` joins the names of the protocols that share a link.
+  const auto fits = [text = detail::read_text(name)](const std::string& protocol) {
+    return text == protocol || text.starts_with(protocol + '+');
+  };
+  if (std::ranges::none_of(folder.manifest.protocols, fits)) {
     name.fail(unknown_name("protocol", name.text, folder.manifest.protocols));
   }
 }

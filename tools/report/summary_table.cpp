@@ -53,7 +53,8 @@ void visit_summaries(const results::Folder& folder, const TableSpec& spec,
   const results::SummaryQuery query{spec.selection.observer, spec.selection.filter, spec.over_time,
                                     spec.derived};
   results::summarize(folder, query, [&](const results::Summary& row) {
-    if (baseline.empty()) baseline = row.baseline;
+    // Each group of rivals has its own first, as a sweep may change the protocols.
+    if (baseline.empty() || row.baseline.empty()) baseline = row.baseline;
     if (row.baseline.empty() || row.baseline == baseline) take(row);
   });
 }

@@ -13,7 +13,8 @@ namespace peerlab::report {
 namespace {
 
 using results::Condition;
-using results::duration_in_ms;
+using results::Quantity;
+using results::read_quantity;
 using Relation = Condition::Relation;
 
 /// A sign comes before those that it starts with.
@@ -44,10 +45,11 @@ class RuleReader {
     } else if (column_.name == "protocol") {
       known_ = folder.manifest.protocols;
     }
-    const auto is_duration = [](const std::string& text) {
-      return duration_in_ms(text).has_value();
-    };
-    takes_units_ = column_.unit == "ms" || (is_swept_ && std::ranges::all_of(known_, is_duration));
+    unit_ = column_.unit == "bytes" ? "B" : column_.unit;
+    for (std::size_t i = 0; is_swept_ && i < known_.size(); ++i) {
+      const std::optional<Quantity> quantity = read_quantity(known_[i]);
+      if (quantity && !quantity->unit.empty()) unit_ = quantity->unit;
+    }
     holds_numbers_ =
         column == 0 || is_time_ || results::is_metric(column_) || !column_.unit.empty();
   }
@@ -65,14 +67,14 @@ class RuleReader {
                           fmt::format("= {}", fmt::join(choice_texts_, " or ")));
     }
     rule.text = fmt::to_string(fmt::join(limit_texts_, " and "));
-    return is_swept_ && compares_ ? pick_swept_values(rule) : rule;
+    return is_swept_ ? pick_swept_values(rule) : rule;
   }
 
  private:
   void read_item(const Value& item) {
     const std::string text = sweep::label_of(item);
     // A name may look like a comparison.
-    if (std::ranges::count(known_, text) > 0) return choose({{Relation::equal, text}}, text);
+    if (std::ranges::count(known_, text) > 0) return choose({{Relation::equal, text, true}}, text);
     if (item.is(Value::Kind::object) &&
         (item.find("from") != nullptr || item.find("to") != nullptr || !is_swept_)) {
       sweep::allow_keys(item, {"from", "to"});
@@ -87,15 +89,15 @@ class RuleReader {
     if (sign != signs.end()) {
       const std::string operand = without_blanks(text.substr(sign->first.size()));
       if (sign->second == Relation::equal)
-        return choose({{sign->second, value_of(operand, item)}}, operand);
-      limits_.push_back({sign->second, sign->second == Relation::unequal
-                                           ? value_of(operand, item)
-                                           : number_of(operand, item)});
+        return choose({match(sign->second, operand, item)}, operand);
+      limits_.push_back(sign->second == Relation::unequal
+                            ? match(sign->second, operand, item)
+                            : Condition{sign->second, number_of(operand, item)});
       limit_texts_.push_back(fmt::format("{} {}", sign->first, operand));
     } else if (dots != std::string::npos && text.find('/') == std::string::npos) {
       read_range(without_blanks(text.substr(0, dots)), without_blanks(text.substr(dots + 2)), item);
     } else {
-      choose({{Relation::equal, value_of(text, item)}}, text);
+      choose({match(Relation::equal, text, item)}, text);
     }
   }
 
@@ -114,19 +116,20 @@ class RuleReader {
     choice_texts_.push_back(text);
   }
 
-  std::string value_of(const std::string& text, const Value& item) {
+  Condition match(Relation relation, const std::string& text, const Value& item) const {
     if (column_.name == "protocol") {
       Value name = item;
       name.text = text;
       check_protocol(folder_, name);
     }
-    const bool has_unit = (is_swept_ ? takes_units_ : holds_numbers_) && duration_in_ms(text);
+    if (std::ranges::count(known_, text) > 0) return {relation, text, true};
+    const std::optional<Quantity> quantity = read_quantity(text);
+    const bool has_unit = quantity && (is_swept_ ? quantity->unit == unit_ : holds_numbers_);
     const bool is_number = is_time_ || has_unit || (is_share_ && text.ends_with('%'));
-    return is_number ? number_of(text, item) : text;
+    return {relation, is_number ? number_of(text, item) : text};
   }
 
-  std::string number_of(const std::string& text, const Value& item) {
-    compares_ = true;
+  std::string number_of(const std::string& text, const Value& item) const {
     if (column_.name == "protocol") item.fail("protocols have no order: give names, or \"!=NAME\"");
     if (is_share_ && text.ends_with('%')) {
       const auto percent = sweep::to_number(without_blanks(text.substr(0, text.size() - 1)));
@@ -136,10 +139,11 @@ class RuleReader {
       item.fail(fmt::format("`{}` is a share, from 0 to 1: write {}%", column_.name, text));
     }
     if (sweep::to_number(text)) return text;
-    const std::optional<double> ms = duration_in_ms(text);
-    if (ms && takes_units_) return Cell(*ms).text();
-    if (ms)
-      item.fail(fmt::format("`{}` is not in ms, so give a number without a unit", column_.name));
+    if (const std::optional<Quantity> quantity = read_quantity(text)) {
+      if (quantity->unit.empty() || quantity->unit == unit_) return Cell(quantity->number).text();
+      item.fail(fmt::format("`{}` is not in {}, so give a number without a unit", column_.name,
+                            quantity->unit));
+    }
     item.fail(fmt::format(R"('{}' is not a number; write such as 5, ">=5", "5..9" or [">5", "<9"])",
                           text));
   }
@@ -162,13 +166,14 @@ class RuleReader {
   results::RowFilter::Rule pick_swept_values(const results::RowFilter::Rule& rule) const {
     results::RowFilter::Rule picked{{}, rule.text};
     for (const std::string& value : known_) {
-      const std::optional<double> ms = duration_in_ms(value);
+      const auto number = sweep::to_number(value) ? std::nullopt : results::to_quantity(value);
       const auto is_met = [&](const Condition& one) {
-        return one.holds_for(ms && sweep::to_number(one.value) ? Cell(*ms).text() : value);
+        const bool wants_number = number && !one.is_name && sweep::to_number(one.value);
+        return one.holds_for(wants_number ? Cell(*number).text() : value);
       };
       const auto are_met = [&](const auto& all) { return std::ranges::all_of(all, is_met); };
       if (std::ranges::any_of(rule.alternatives, are_met)) {
-        picked.alternatives.push_back({{Relation::equal, value}});
+        picked.alternatives.push_back({{Relation::equal, value, true}});
       }
     }
     return picked;
@@ -179,12 +184,12 @@ class RuleReader {
   bool is_time_;
   bool is_share_;
   bool is_swept_ = false;
-  bool takes_units_ = false;
+  /// That of the column's numbers, as in a `Quantity`.
+  std::string unit_;
   bool holds_numbers_ = false;
   /// All that the column can hold, if that is known.
   std::vector<std::string> known_;
 
-  bool compares_ = false;
   /// One of the choices must hold, and all of the limits.
   std::vector<std::vector<Condition>> choices_;
   std::vector<Condition> limits_;

@@ -13,6 +13,7 @@
 #include "peerlab/node_id.hpp"
 #include "peerlab/random.hpp"
 #include "peerlab/role.hpp"
+#include "peerlab/time.hpp"
 
 namespace peerlab {
 
@@ -58,6 +59,8 @@ class Network {
 
   /// The machine's number, from 0. Identifier, host and region follow from it and the seed.
   std::uint32_t serial(NodeId node) const;
+  /// When it joined, or last came back up. Nothing for a first node that has never been down.
+  std::optional<Time> up_since(NodeId node) const;
   RegionId region(NodeId node) const {
     return regions_.empty() ? RegionId{} : regions_[node.index()];
   }

@@ -56,6 +56,8 @@ class Setup {
   virtual bool has_seeded_ties() const { return true; }
   virtual Time period() const = 0;
   virtual Time end() const = 0;
+  /// Tables and figures leave out what comes before this.
+  virtual Time warmup() const { return {}; }
   virtual KeySpace keys() const = 0;
   /// Nodes at the start; 0 while a control that supplies them has not been prepared.
   virtual std::size_t network_size() const = 0;

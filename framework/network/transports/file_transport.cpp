@@ -6,8 +6,8 @@
 #include <limits>
 #include <map>
 #include <numeric>
-
 #include <utility>
+
 #include "peerlab/text.hpp"
 
 namespace peerlab::detail {

@@ -1,9 +1,8 @@
-#include "peerlab/bulk/key_search.hpp"
-
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
-#include <numeric>
+#include "peerlab/bulk/key_search.hpp"
 #include "peerlab/random.hpp"
 #include "support/catch.hpp"
 

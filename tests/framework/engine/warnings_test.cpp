@@ -43,8 +43,35 @@ TEST_CASE("settings without an effect get a warning") {
   CHECK(warnings_of({"vars.n=30", "network.size=2*n"}).empty());
   CHECK_THAT(warnings_of({"engine.period=2s"}), says("engine.period: has no effect"));
   CHECK_THAT(warnings_of({"engine.type=cycle", "transport.latency=5"}), says("only `loss`"));
+  CHECK_THAT(warnings_of({"engine.type=cycle",
+                          R"(observers=[{"type": "lookup_histogram", "measure": "both"}])"}),
+             says("measure: has no effect"));
   CHECK_THAT(warnings_of({R"(controls.0={"type": "partition", "regions": []})"}),
              says("regions: has no effect"));
+}
+
+TEST_CASE("an observer's settings without an effect get a warning") {
+  const auto of = [](const std::string& observer) {
+    return warnings_of({"observers=[{" + observer + "}]"});
+  };
+  const std::string span = R"("from": "1s", "until": "2s", "type": )";
+  CHECK_THAT(of(span + R"("network_size")"), says("until: has no effect"));
+  CHECK(of(span + R"("network_size", "every": "1s")").empty());
+  CHECK(of(span + R"("lookup_log")").empty());
+  CHECK_THAT(of(R"("type": "network_size", "from": "1min", "every": "1s")"),
+             says("every: has no effect"));
+  CHECK_THAT(of(R"("type": "ball_expansion", "max_distance": 0)"), says("no rows"));
+}
+
+TEST_CASE("what is pending is held against the work after the warm-up") {
+  // Some 20 lookups are always under way: under 1% of 6,000, but not of the last 100.
+  Settings busy{R"(protocols=[{"type": "chord"}, {"type": "storage"}])",
+                R"(controls=[{"type": "lookups", "every": "10ms"},
+                             {"type": "put_get", "every": "10ms", "items": 5}])",
+                R"(observers=[{"type": "storage_stats"}])"};
+  CHECK(warnings_of(busy).empty());
+  busy.emplace_back("warmup=59s");
+  CHECK_THAT(warnings_of(busy), says("1% of the lookups") && says("1% of the puts and gets"));
 }
 
 TEST_CASE("a control's settings without an effect get a warning") {
@@ -104,6 +131,22 @@ TEST_CASE("a setting is warned of where a sibling makes it idle, and only there"
   CHECK(warnings_before(scenario(many_parts, settings)).empty());
 }
 
+TEST_CASE("a setting is idle only if no role uses it") {
+  const auto of = [](const std::string& keys) {
+    return warnings_of({R"(network.roles=[{"name": "a", "share": 0.5}])",
+                        R"(protocols.0={"type": "chord", "stabilize": "2s", )" + keys + "}"});
+  };
+  CHECK(of(R"("maintenance": false, "by_role": {"a": {"maintenance": true}})").empty());
+  CHECK(of(R"("by_role": {"a": {"maintenance": false}})").empty());
+  CHECK_THAT(
+      of(R"("maintenance": false, "by_role": {"a": {"maintenance": true, "stabilize": "1s"}})"),
+      says("chord.stabilize: has no effect"));
+  CHECK_THAT(of(R"("by_role": {"a": {"maintenance": false, "stabilize": "1s"}})"),
+             says("a.stabilize: has no effect"));
+  CHECK_THAT(of(R"("by_role": {"a": {"maintenance": false}, "other": {"maintenance": false}})"),
+             says("chord.stabilize: has no effect"));
+}
+
 TEST_CASE("a protocol that reads its peers directly is told what passes it by") {
   const auto of = [](const std::string& setting) {
     return warnings_of({R"(protocols=[{"type": "links"}, {"type": "load_balance"}])", "controls=[]",
@@ -121,6 +164,13 @@ TEST_CASE("leaving gets a warning where it is the same as crashing") {
   CHECK(warnings_of({leave}).empty());
   CHECK_THAT(warnings_of({leave, R"(protocols=[{"type": "links"}])", "observers=[]"}),
              says("departure: has no effect"));
+  // Kademlia has no farewell, and storage only hands over what it holds.
+  Settings stored{leave, "controls.0.at=30s",
+                  R"(protocols=[{"type": "kademlia"}, {"type": "storage"}])"};
+  CHECK_THAT(warnings_of(stored), says("just as in a crash"));
+  stored.emplace_back(R"(controls=[{"type": "put_get", "count": 20},
+      {"type": "mass_failure", "at": "30s", "fraction": 0.5, "departure": "leave"}])");
+  CHECK(warnings_of(stored).empty());
 }
 
 TEST_CASE("a default hop limit follows a network that grows") {

@@ -62,3 +62,37 @@ TEST_CASE("Kademlia nodes that have forgotten the rest find them again") {
   CHECK(column(stats, "wrong").front() > 0);
   CHECK(last(stats, "correct") == 300);
 }
+
+TEST_CASE("a crowd that joins Kademlia at one instant becomes whole") {
+  const Table stats = run(scenario(R"({
+    "engine": {"type": "event", "until": "3h"}, "network": {"size": 5},
+    "transport": {"type": "uniform", "min": 10, "max": 100},
+    "protocols": [{"type": "kademlia", "k": 3}],
+    "controls": [{"type": "resize", "at": "1min", "add": 150},
+                 {"type": "lookups", "at": "179min", "count": 500}],
+    "observers": [{"type": "lookup_stats"}]})"),
+                          GENERATE(1U, 2U, 3U))
+                          .table("lookup_stats");
+  CHECK(last(stats, "correct") == 500);
+}
+
+TEST_CASE("a network that was down as a whole merges with the one that newcomers founded") {
+  const std::string type = GENERATE("kademlia", "can", "pastry", "gnutella", "napster", "chord");
+  Settings settings{"protocols.0.type=" + type};
+  if (type == "kademlia")
+    settings.insert(settings.end(), {"protocols.0.k=4", "protocols.0.refresh=15min"});
+  testing::TestNetwork net(scenario(R"({
+    "engine": {"type": "event", "until": "1h"}, "network": {"size": 30},
+    "transport": {"type": "uniform", "min": 10, "max": 100}, "protocols": [{"type": "chord"}],
+    "controls": [{"type": "resize", "add": 1, "every": "2s", "from": "1min", "until": "2min"},
+                 {"type": "lookups", "at": "55min", "count": 300}],
+    "observers": [{"type": "lookup_stats"}]})",
+                                    settings));
+  const std::vector<NodeId> first = net.nodes();
+  net.run_for(30s);
+  for (const NodeId node : first) net.simulation().take_down(node);
+  net.run_for(5min);
+  for (const NodeId node : first) net.simulation().bring_up(node);
+  CAPTURE(type);
+  CHECK(last(net.finish().table("lookup_stats"), "correct") == 300);
+}

@@ -60,7 +60,7 @@ TEST_CASE("operations that are open at the end are counted, and warned of") {
   CHECK(last(stats, "gets_pending") > 5);
   CHECK(last(stats, "gets") + last(stats, "gets_pending") == 500);
   CHECK(last(stats, "puts_pending") == 0);
-  CHECK(is_warned_of(cut_short, "puts and gets of 'storage' were still pending"));
+  CHECK(is_warned_of(cut_short, "puts and gets of 'storage' were pending"));
   CHECK(run(busy_store()).warnings.empty());
 }
 

@@ -120,3 +120,15 @@ TEST_CASE("an update that the far side of a partition misses shows as stale gets
   CHECK(last(stats, "stale") / 1000 == Approx(0.5).margin(0.07));
   CHECK(last(stats, "found") + last(stats, "stale") == 1000);
 }
+
+TEST_CASE("the surviving peers of a CAN zone bring a value to its other owners") {
+  const Table stats =
+      run(filled_store("can", 3,
+                       {"engine.until=20min", "protocols.0.peers=3",
+                        GENERATE("protocols.0.realities=2", "protocols.0.hashes=2"), R"(controls=[
+      {"type": "put_get", "name": "fill", "at": 0, "count": 200, "items": 200, "keys": "in_turn", "put_share": 1},
+      {"type": "mass_failure", "at": "2min", "fraction": 0.7},
+      {"type": "put_get", "name": "read", "at": "18min", "count": 200, "items": 200, "keys": "in_turn", "put_share": 0}])"}))
+          .table("storage_stats");
+  CHECK(last(stats, "found") == 200 - last(stats, "lost"));
+}

@@ -62,6 +62,10 @@ TEST_CASE("slurm-sweep.sh can be given again after an interrupted merge", "[slow
              says("--jobs 3") && says("2 runs in") && says("already there"));
   CHECK_THAT(bench.read("my out/logs/merge.log"),
              says("cannot be written") && says("4 runs from 2 shards"));
+
+  expect(0, shell(bench, "rm 'my out/logs/merge.log'; " + submit + " --set network.size=9"));
+  CHECK_THAT(bench.read("my out/logs/merge.log"),
+             says("error: shard 2/2 did not finish") && !says("4 runs from"));
 }
 
 #if defined(PEERLAB_WITH_MPI) && defined(__linux__)

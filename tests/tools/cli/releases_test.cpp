@@ -31,7 +31,8 @@ TEST_CASE("a changed value in a folder of 0.1.0 is still found") {
       {"lookup_log.csv", "correct", "wrong", "outcome is 'wrong', but the rerun gives 'correct'"},
       {"lookup_log.csv", ",cause\n", "\n", "the columns differ"},
       {"summary.csv", "lookups,3,", "lookups,4,", "n is '4'"},
-      {"summary.csv", "lookup_stats,chord,40000,wrong,3,0,0,0,0\n", "", "the rerun gives 'wrong'"},
+      {"summary.csv", "lookup_stats,chord,40000,wrong,3,0,0,0,0\n", "",
+       "wrong: this row is missing"},
   }));
   bench.edit("chord/" + file, before, after);
   CHECK_THAT(expect(1, bench.verify("chord")).out, says(message));

@@ -139,6 +139,17 @@ TEST_CASE("figures that were written without a list of them are drawn again in p
   CHECK(bench.read("out/figures/f.svg") == "mine");
 }
 
+TEST_CASE("a figure that was copied under another name is the user's") {
+  const Bench bench;
+  expect(0, bench.command(one_figure));
+  for (const std::string extension : {".gp", ".dat"}) {
+    bench.write("out/figures/mine" + extension, bench.read("out/figures/f" + extension));
+  }
+  std::filesystem::remove(bench.path("out/figures/.written-by-peerlab"));
+  expect(0, bench.command({"report", "out"}));
+  CHECK((bench.has("out/figures/mine.gp") && bench.has("out/figures/mine.dat")));
+}
+
 TEST_CASE("run refuses a folder with a file that its results would replace") {
   const Bench bench;
   const std::string name = GENERATE("files/graph_export-time4000-seed1.edges", "runs.journal");

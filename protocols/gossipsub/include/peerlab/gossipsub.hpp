@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
-#include <string_view>
 #include "peerlab/gossipsub/config.hpp"  // IWYU pragma: export
 #include "peerlab/gossipsub/meshes.hpp"  // IWYU pragma: export
 #include "peerlab/pubsub.hpp"            // IWYU pragma: export

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <span>
+#include <string_view>
 #include <type_traits>
 #include <vector>
 
-#include <string_view>
 #include "peerlab/bulk/parallel.hpp"
 #include "peerlab/kademlia/config.hpp"
 #include "peerlab/kademlia/contact_upkeep.hpp"

@@ -4,8 +4,8 @@
 #include <array>
 #include <cstddef>
 #include <span>
-
 #include <utility>
+
 #include "peerlab/detail/engine/state_store.hpp"
 
 namespace peerlab::detail {

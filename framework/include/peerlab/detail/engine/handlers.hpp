@@ -2,10 +2,10 @@
 // `Parts` (base classes) that has one.
 #pragma once
 
+#include <concepts>
 #include <type_traits>
 #include <utility>
 
-#include <concepts>
 #include "peerlab/detail/core/type_list.hpp"
 #include "peerlab/detail/engine/payload.hpp"
 #include "peerlab/exposed.hpp"

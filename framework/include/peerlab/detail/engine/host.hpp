@@ -134,8 +134,7 @@ class Host final : public StateStore<P> {
   }
 
   [[gnu::always_inline]] void handle(Shard& shard, const Event& due) {
-    Event event;
-    event.copy_from(due);
+    Event event = due.copy();
     const Passage* passage = nullptr;
     if (this->gate != nullptr) [[unlikely]] {
       passage = this->pass_gate(shard, event.copy());

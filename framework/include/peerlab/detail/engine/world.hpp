@@ -34,6 +34,7 @@ struct World {
   /// The most that the run may use.
   std::size_t threads = 1;
   Time end{};
+  Time warmup{};
   bool on_cycle_engine = false;
   /// False while the first nodes are being started.
   bool is_under_way = false;

@@ -26,12 +26,16 @@ template <class Self>
 class Joining {
  public:
   void start_upkeep(auto& node) {
+    started_ = node.now();
     // A converged start has passed over a founder that is down.
     if (own_table().empty()) {
       own_table() = RoutingTable(node.id(), node.keys(), node.config().k);
-      join(node, node.older_contact());
-      // The bootstrap server has had other clients, whose network may come back.
-      is_in_doubt_ = own_table().empty() && node.server_view().has_lost_nodes();
+      const NodeId contact = node.older_contact();
+      join(node, contact);
+      // The bootstrap server has had other clients, whose network may come back. Or the contact is
+      // a newcomer too, and a crowd that joins through its own members grows up in pieces.
+      is_in_doubt_ = own_table().empty() ? node.server_view().has_lost_nodes()
+                                         : contact && is_newcomer(node, contact);
     }
     if (node.is_founder() && !node.config().starts_converged) node.after(2s, Settle{2s});
     if (node.config().maintenance) node.every(node.config().refresh, Refresh{});
@@ -41,7 +45,8 @@ class Joining {
     if (own_table().empty()) return rejoin(node);
     self().find_node(node, node.id());
     refresh_buckets(node, std::exchange(used_buckets_, 0));
-    if (is_in_doubt_) plan_rechecks(node, 1);
+    // While this node was down, newcomers may have founded a network of their own.
+    if (is_in_doubt_ || node.server_view().up_since(node.self()) > started_) plan_rechecks(node, 1);
   }
   void on_timer(auto& node, Rejoin /*timer*/) { rejoin(node); }
   void on_timer(auto& node, Settle timer) {
@@ -84,12 +89,18 @@ class Joining {
 
  private:
   static constexpr int rechecks_per_refresh = 30;
+  /// Ample for the two searches in a row that a join takes.
+  static constexpr int timeouts_per_join = 20;
   /// So many in a row must find nothing amiss, once one has shown that the network was in pieces.
   static constexpr std::uint32_t rechecks_after_split = 8;
 
   Self& self() { return static_cast<Self&>(*this); }
   RoutingTable& own_table() { return self().table; }
 
+  static bool is_newcomer(auto& node, NodeId contact) {
+    const std::optional<Time> since = node.server_view().up_since(contact);
+    return since && node.now() - *since < timeouts_per_join * node.timeout();
+  }
   void join(auto& node, NodeId contact) {
     if (!contact) return;
     // The bootstrap server gives the contact's identifier with its address.
@@ -128,9 +139,10 @@ class Joining {
   std::uint64_t filled_before_recheck_ = 0;
   std::optional<std::uint32_t> join_search_;
   std::optional<std::uint32_t> recheck_search_;
+  Time started_{};
   NodeId bootstrap_contact_;
   std::uint32_t rechecks_left_ = 0;
-  /// Somebody has been silent, so a part of the network may be unknown to this node.
+  /// A part of the network may be unknown to this node, as when somebody has been silent.
   bool is_in_doubt_ = false;
 };
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-
 #include <vector>
+
 #include "peerlab/kademlia/buckets.hpp"
 
 namespace peerlab::kademlia {

@@ -1,0 +1,186 @@
+// Rows that are chosen, missing or swept in other words than plain numbers.
+#include <numeric>
+#include <sstream>
+
+#include "peerlab/observer.hpp"
+#include "tools/cli/bench.hpp"
+
+using namespace peerlab;
+
+namespace {
+
+/// With seed s, one bin of 10 s items in each of the first two seconds, and then none.
+struct Burst : Observer {
+  bool is_histogram = true;
+  void declare(Params& p) override { p.add("histogram", is_histogram, "For tests"); }
+  bool covers_intervals() const override { return true; }
+  std::vector<Column> columns() const override {
+    return {is_histogram ? Column::bin("size") : Column::label("size"), Column::count("items")};
+  }
+  void report(const SimulationView& simulation, Rows& rows) override {
+    if (simulation.now() <= 2s) rows.add({1, 10 * simulation.seed()});
+  }
+};
+PEERLAB_OBSERVER(Burst, "burst", "For tests");
+
+const std::string bursts = R"({
+  "engine": {"until": "5s"}, "network": {"size": 2}, "seeds": [1, 2, 3],
+  "observers": [{"type": "burst", "every": "1s"}]})";
+
+Words table_column(const Bench& bench, const std::string& keys, const std::string& column,
+                   const Words& more = {}) {
+  expect(0,
+         bench.run("out",
+                   Words{"--force", "--format", "csv", "--set", "tables=[{" + keys + "}]"} + more));
+  Words cells;
+  for (const CsvRow& row : bench.rows("stdout")) cells.push_back(row.at(column));
+  return cells;
+}
+
+using Points = std::vector<std::pair<double, double>>;
+
+/// The figure's points, curve after curve.
+Points draw(const Bench& bench, const std::string& keys, const Words& more = {}) {
+  const std::string figure = R"(figures=[{"name": "f", "error_bars": false, )" + keys + "}]";
+  expect(0, bench.run("out", Words{"--force", "--set", figure} + more));
+  expect(0, bench.command({"report", "out"}, [] { setenv("PATH", "/nonexistent", 1); }));
+  Points points;
+  std::istringstream lines(bench.read("out/figures/f.dat"));
+  for (std::string line; std::getline(lines, line);) {
+    std::pair<double, double> point;
+    if (std::istringstream(line) >> point.first >> point.second) points.push_back(point);
+  }
+  return points;
+}
+
+}  // namespace
+
+TEST_CASE("a row that a rule on a metric leaves out does not count as 0") {
+  const Bench bench(bursts);
+  const Words plain{"--set", "observers.burst.histogram=false"};
+  const std::string rule = R"("where": {"items": ">15"})";
+  CHECK(table_column(bench, rule, "mean", plain) == Words{"25", "25"});
+  CHECK(table_column(bench, rule + R"(, "over_time": "mean")", "mean", plain) == Words{"25"});
+  CHECK(table_column(bench, rule + R"(, "over_time": "last")", "n", plain) == Words{"2"});
+}
+
+TEST_CASE("a window without rows counts as 0") {
+  const Bench bench(bursts);
+  const auto over = [&bench](const std::string& how, const Words& more = {}) {
+    return table_column(bench, R"("over_time": )" + how, "mean", more);
+  };
+  CHECK(over(R"("sum")") == Words{"40"});
+  CHECK(over(R"("mean")") == Words{"8"});
+  CHECK(over(R"("last")") == Words{"0"});
+  CHECK(over(R"("min")") == Words{"0"});
+  CHECK(over(R"("mean", "where": {"time": "<=4s"})") == Words{"10"});
+  CHECK(over(R"("mean")", {"--set", "warmup=1s"}) == Words{"5"});
+  CHECK(over(R"("mean")", {"--set", "observers.burst.until=3500"}) == Words{"10"});
+  CHECK(over(R"("mean")", {"--set", R"(observers.0={"type": "burst", "at": [1, "end"]})", "--set",
+                           "engine.type=cycle"}) == Words{"10"});
+}
+
+TEST_CASE("a swept expression, size or rate is a number") {
+  const Bench bench(bursts);
+  const auto [values, middle, least, most] =
+      GENERATE(table<std::string, std::string, double, double>(
+          {{"2^4,2^6,2^8", "64", 16, 256},
+           {"1kB,10kB,1MiB", "10000B", 1e3, 1 << 20},
+           {"1kbit/s,1MB/s,1Gbit/s", "8Mbit/s", 1e3, 1e9}}));
+  const Words swept{"--set", R"(vars={"v": 1})", "--vary", "vars.v=" + values, "--seeds", "1"};
+  const Points points =
+      draw(bench, R"("y": "items", "references": [{"label": "r", "y": "2 * x"}])", swept);
+  CHECK(points.front() == std::pair(least, 20.0));
+  CHECK(points.back() == std::pair(most, 2 * most));
+  const std::string keys =
+      R"("over_time": "sum", "metrics": "vars.v / items", "where": {"vars.v": ")";
+  CHECK(table_column(bench, keys + middle + '"' + '}', "mean", swept).size() == 1);
+  CHECK(std::stod(table_column(bench, keys + '>' + middle + '"' + '}', "mean", swept).at(0)) ==
+        most / 20);
+}
+
+TEST_CASE("a figure's key that cannot act gets a warning") {
+  const Bench bench;
+  const auto warnings = [&bench](const std::string& keys) {
+    draw(bench, R"("observer": "lookup_stats", )" + keys);
+    return bench.read("stderr");
+  };
+  CHECK_THAT(warnings(R"("x": "protocol", "y": "hops_mean", "x_scale": "log2")"),
+             says("at x = 0, 1, 2"));
+  CHECK_THAT(warnings(R"("y": "hops_mean", "over_time": "last")"), says("has no effect"));
+  CHECK_THAT(warnings(R"("type": "cdf", "x": "hops_mean", "over_time": "last")"),
+             says("has no effect"));
+  CHECK_THAT(warnings(R"("x": "protocol", "y": "hops_mean", "over_time": "last")"),
+             !says("has no effect"));
+}
+
+TEST_CASE("a distribution of Kademlia's histograms goes by their counts") {
+  const Bench bench(
+      R"({"engine": {"until": "1s"}, "network": {"size": 40}, "transport": {"type": "constant"},
+      "protocols": [{"type": "kademlia", "k": 4}], "controls": [{"type": "mass_failure", "fraction": 0.6}],
+      "observers": [{"type": "closest_known"}, {"type": "bucket_sizes"}]})");
+  using Text = std::string;
+  const auto [observer, bin, weight] = GENERATE(table<Text, Text, Text>(
+      {{"closest_known", "known", "share"}, {"bucket_sizes", "bucket", "contacts_mean"}}));
+  const Points points =
+      draw(bench, R"("type": "cdf", "observer": ")" + observer + R"(", "x": ")" + bin + '"');
+  REQUIRE(points.size() > 2);
+  double all = 0;
+  double so_far = 0;
+  for (const CsvRow& row : bench.rows("out/" + observer + ".csv")) {
+    all += std::stod(row.at(weight));
+    if (std::stod(row.at(bin)) <= points[1].first) so_far += std::stod(row.at(weight));
+  }
+  CHECK(points[1].second == Approx(so_far / all));
+}
+
+TEST_CASE("deliveries pool to what one report gives, also where messages reach nobody") {
+  const Bench bench(
+      R"({"engine": {"until": "3s"}, "network": {"size": 40}, "transport": {"type": "constant"},
+      "protocols": [{"type": "links"}, {"type": "floodsub"}], "init": [{"type": "wire", "k": 2}],
+      "controls": [{"type": "publish", "every": 50, "until": "2s"},
+                   {"type": "mass_failure", "fraction": 0.8, "at": "1s"}],
+      "observers": [{"type": "delivery_stats", "name": "windows", "every": "1s"},
+                    {"type": "delivery_stats"}, {"type": "delivery_log"}]})");
+  const auto pooled = [&bench](const std::string& observer, const std::string& metric) {
+    return draw(bench,
+                R"("x": "protocol", "observer": ")" + observer + R"(", "y": ")" + metric + '"')
+        .at(0)
+        .second;
+  };
+  CHECK(pooled("windows", "delivered") < pooled("windows", "messages"));
+  CHECK(pooled("windows", "last_hop_mean") == Approx(pooled("delivery_stats", "last_hop_mean")));
+  for (const char* metric : {"delay_mean", "delay_max", "reliability"}) {
+    CHECK(pooled("delivery_log", metric) == Approx(pooled("delivery_stats", metric)));
+  }
+}
+
+TEST_CASE("the order of a sweep's points changes no summary") {
+  const Bench bench(R"({"engine": {"until": "1s"}, "network": {"size": 10}, "seeds": "1..4",
+      "protocols": [{"type": "links"}], "init": [{"type": "wire", "k": 2}],
+      "observers": [{"type": "degree_stats"}]})");
+  expect(0, bench.run("out", {"--vary", "observers.degree_stats.histogram=false,true"}));
+  const auto rows = bench.rows("out/summary.csv",
+                               {{"observers.degree_stats.histogram", "true"}, {"metric", "nodes"}});
+  const auto add = [](double sum, const CsvRow& row) { return sum + std::stod(row.at("mean")); };
+  CHECK(std::accumulate(rows.begin(), rows.end(), 0.0, add) == 10);
+  CHECK_THAT(expect(0, bench.run("engines", {"--vary", "engine.type=event,cycle"})).out,
+             says("time (ms or cycles)"));
+}
+
+TEST_CASE("protocols go by their names, at every point") {
+  const Bench bench;
+  const Words numbered{"--set", "protocols.0.name=\"1.1\"", "--set", "protocols.1.name=\"1.10\""};
+  const std::string keys =
+      R"("observer": "lookup_stats", "metrics": "correct", "over_time": "sum")";
+  CHECK(table_column(bench, keys + R"(, "where": {"protocol": "1.10"})", "protocol", numbered) ==
+        Words{"1.10"});
+  CHECK_THAT(bench.read("stderr"), says("note: lookup_stats: Over time"));
+  CHECK_THAT(bench.command({"report", "out", "--format", "json"}).out,
+             says(R"("protocol": "1.10")"));
+  const Words pairs{
+      "--vary",
+      R"(protocols=[{"type": "chord"}, {"type": "can"}],[{"type": "kademlia"}, {"type": "pastry"}])"};
+  CHECK(table_column(bench, keys, "protocol", pairs) ==
+        Words{"chord", "can", "can - chord", "kademlia", "pastry", "pastry - kademlia"});
+}
