@@ -110,10 +110,10 @@ void add_blackout(Value& scenario) {
   Value dark = scenario;
   for (const char* key : {"size", "roles"}) dark.find("network")->erase(key);
   dark.erase("controls");
-  if (try_append(
-          dark, "controls",
-          R"({"type": "trace_churn", "state": "kept", "until": "10min", "file": ")" PEERLAB_SOURCE_DIR
-          R"(/tests/search/blackout.avt"})")) {
+  if (try_append(dark, "controls",
+                 R"({"type": "trace_churn", "name": "blackout", "state": "kept", )"
+                 R"("until": "10min", "file": ")" PEERLAB_SOURCE_DIR
+                 R"(/tests/search/blackout.avt"})")) {
     scenario = std::move(dark);
   }
 }
