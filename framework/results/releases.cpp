@@ -40,7 +40,7 @@ const std::vector<Correction>& all_corrections() {
       {"0.2.0",
        "Kademlia nodes that were cut off, were down or joined in a crowd find the others again",
        {"kademlia"}},
-      {"0.2.0", "Gnutella nodes that were cut off link to the others again", {"gnutella"}},
+      {"0.2.0", "Gnutella nodes that were cut off or down link to the others again", {"gnutella"}},
       {"0.2.0",
        "Napster finds a file behind any number of lapsed lists, and without failover it finds a "
        "server that has come back",

@@ -155,6 +155,7 @@ class Gnutella {
   }
 
   void on_start(Node& node) {
+    up_since_ = node.now();
     if (node.config().maintenance) node.every(node.config().ping, PingTimer{});
     if (!node.is_founder() || !node.config().is_converged) open_links(node);
   }
@@ -172,6 +173,9 @@ class Gnutella {
     }
     for (const NodeId neighbor : links_) node.request(neighbor, Ping{});
     open_links(node);
+    // Nodes that were down together have links enough, and newcomers may know none of them.
+    const Time since = node.server_view().up_since(node.self()).value_or(Time{});
+    if (since > std::exchange(up_since_, since)) note_partition();
     if (probes_left_ == 0) return;
     if (const NodeId stranger = node.any_contact()) node.request(stranger, Probe{});
   }
@@ -262,6 +266,7 @@ class Gnutella {
 
   std::vector<NodeId> links_;
   BackPointers back_pointers_;
+  Time up_since_{};
   std::uint32_t probes_left_ = 0;
   bool was_cut_off_ = false;
   bool has_warned_ = false;

@@ -15,19 +15,19 @@ const Value* transport_of(const Value& protocol, const Value& scenario) {
   return (protocol.find("transport") != nullptr ? protocol : scenario).find("transport");
 }
 
-/// Rare long latencies keep passing an adaptive time-out.
-void take_out_failing_settings(Value& protocol, bool has_long_tail) {
+/// Where latencies are drawn, a long one passes an adaptive time-out now and then.
+void take_out_failing_settings(Value& protocol, bool has_drawn_latency) {
   for (const char* key : {"resends", "lookup_timeout", "hop_limit", "ttl", "degree", "detours",
                           "quorum", "maintenance", "failover"}) {
     protocol.erase(key);
   }
   const Value* timeout = protocol.find("timeout");
-  if (timeout != nullptr && (timeout->text != "adaptive" || has_long_tail))
+  if (timeout != nullptr && (timeout->text != "adaptive" || has_drawn_latency))
     protocol.erase("timeout");
   // Buckets of one contact can close round a part of the tree.
   if (number_of(protocol, "k") == 1) protocol.erase("k");
   if (Value* roles = protocol.find("by_role")) {
-    for (Value& role : roles->items) take_out_failing_settings(role, has_long_tail);
+    for (Value& role : roles->items) take_out_failing_settings(role, has_drawn_latency);
   }
 }
 
@@ -57,7 +57,10 @@ Value able_to_heal(Value scenario) {
   }
   for (Value& protocol : list_of(scenario, "protocols")) {
     const Value* transport = transport_of(protocol, scenario);
-    take_out_failing_settings(protocol, transport != nullptr && is(*transport, "exponential"));
+    take_out_failing_settings(
+        protocol,
+        transport != nullptr && (is(*transport, "exponential") || is(*transport, "uniform") ||
+                                 transport->find("jitter") != nullptr));
     // As published, Chord may stay split.
     if (is_ever_split && is(protocol, "chord") && number_of(protocol, "remember") == 0) {
       protocol.set("remember", Value::of_integer(2));
