@@ -48,7 +48,14 @@ std::vector<std::string> top_files(const Folder& folder) {
 Folder::Folder(std::string folder_path, Manifest its_manifest)
     : path(std::move(folder_path)),
       manifest(std::move(its_manifest)),
-      plan(Scenario(manifest.source, manifest.scenario_folder)) {}
+      plan(Scenario(manifest.source, manifest.scenario_folder)) {
+  for (std::size_t i = 0; i < plan.paths().size(); ++i)
+    swept.emplace_back(plan, i, manifest.source);
+}
+
+std::optional<double> Folder::number_in(std::size_t column, const std::string& field) const {
+  return column > 0 && column < time_column() ? swept[column - 1].of(field) : to_measure(field);
+}
 
 std::string Folder::csv_name(std::size_t observer) const {
   FileNames names;

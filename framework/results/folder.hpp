@@ -9,6 +9,7 @@
 
 #include "results/journal.hpp"
 #include "results/manifest.hpp"
+#include "results/quantities.hpp"
 
 namespace peerlab::results {
 
@@ -20,10 +21,14 @@ struct Folder {
   /// As in the observer's file: `seed`, the swept paths, `time`, the rest.
   Table layout(std::size_t observer) const;
   std::size_t time_column() const { return 1 + plan.paths().size(); }
+  /// A field of a column of `layout`, as an expression's input.
+  std::optional<double> number_in(std::size_t column, const std::string& field) const;
 
   std::string path;
   Manifest manifest;
   sweep::Plan plan;
+  /// By path.
+  std::vector<SweptNumbers> swept;
 };
 
 /// Writes the CSV files, the observers' own files and, last, the manifest. `failures` are by run.

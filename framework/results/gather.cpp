@@ -131,7 +131,9 @@ class PointGatherer {
         windows.add(time);
       }
     });
-    return windows.count > run.kept_times.count ? windows : run.kept_times;
+    if (windows.count <= run.kept_times.count) return run.kept_times;
+    windows.empty = windows.count - run.kept_times.count;
+    return windows;
   }
 
   /// A run may also stop just when a periodic report is due. So it takes final rows in all runs, or

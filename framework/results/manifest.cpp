@@ -98,6 +98,7 @@ Value write_observer(const sweep::Observed& observed) {
                     {"type", Value::of_text(observed.table.type)},
                     {"covers_intervals", Value::of_bool(observed.covers_intervals)},
                     {"warmup", list_of(observed.warmup, Value::of_number)},
+                    {"own_keys", list_of(observed.own_keys, Value::of_text)},
                     {"columns", list_of(observed.table.columns, write_column)}});
 }
 
@@ -120,7 +121,8 @@ sweep::Observed read_observer(const Value& observer) {
               {}};
   if (table.find("time") != 0) observer.fail("the first column must be `time`");
   return {std::move(table), detail::read_bool(required(observer, "covers_intervals")),
-          read_list(observer.find("warmup"), read_real)};
+          read_list(observer.find("warmup"), read_real),
+          read_list(observer.find("own_keys"), detail::read_text)};
 }
 
 Value point_of(const sweep::Plan& plan, std::size_t run) {

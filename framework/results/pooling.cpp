@@ -127,10 +127,17 @@ RowFilter keep_histograms_whole(const Table& layout, RowFilter filter) {
   return filter;
 }
 
+bool picks_by_value(const Table& layout, const RowFilter& filter) {
+  return std::ranges::any_of(filter.rules, [&layout](const auto& rule) {
+    return layout.columns[rule.first].role != Column::Role::label;
+  });
+}
+
 PoolRule::PoolRule(const Table& layout, std::size_t its_column, Pooling asked)
     : column(its_column),
       how(layout.columns[column].pooling),
-      is_count(layout.columns[column].role == Column::Role::count) {
+      is_count(layout.columns[column].role == Column::Role::count),
+      is_share(counts_bins()) {
   const bool is_mean =
       how == Pooling::mean || how == Pooling::ratio || how == Pooling::none || counts_bins();
   if (asked != Pooling::by_name && (asked != Pooling::mean || !is_mean)) {
@@ -172,6 +179,7 @@ void Pool::add(const PoolRule& rule, const Fields& fields, double time) {
 std::optional<double> Pool::value(const PoolRule& rule, ReportTimes times) const {
   if (divisor_ != 0) return dividend_ / divisor_;
   if (all_.size() == 0) return std::nullopt;
+  if (rule.is_share) times.count -= times.empty;
   const bool has_gaps = rule.is_count && !rule.skips_gaps && times.count > all_.size();
   if (rule.how == Pooling::sum || rule.counts_bins()) return all_.sum();
   if (rule.how == Pooling::min) return has_gaps ? std::min(min_, 0.0) : min_;

@@ -26,6 +26,9 @@ std::optional<std::size_t> find_bin(const Table& layout);
 /// that are shown, so that a share stays one of the whole.
 RowFilter keep_histograms_whole(const Table& layout, RowFilter filter);
 
+/// Whether it has a rule on a metric, or on a log's field.
+bool picks_by_value(const Table& layout, const RowFilter& filter);
+
 /// What is done with one column's values.
 struct PoolRule {
   /// `asked` is `by_name` for the column's own way; a `mean` keeps the column's weights.
@@ -41,6 +44,8 @@ struct PoolRule {
   std::vector<std::size_t> basis{};
   /// It is 0 at a time at which it has no row.
   bool is_count = false;
+  /// Of a histogram, which an empty one does not have.
+  bool is_share = false;
   /// A row that is missing may have been left out for its values, and so says nothing.
   bool skips_gaps = false;
 };
@@ -50,6 +55,8 @@ struct ReportTimes {
   void add(double time);
   std::size_t count = 0;
   double last = 0;
+  /// Of `count`, those at which it had no row at all.
+  std::size_t empty = 0;
 };
 
 /// One column of one run's rows that have the same labels.

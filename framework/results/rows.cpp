@@ -4,12 +4,8 @@
 
 #include <algorithm>
 #include <compare>
-#include <limits>
 #include <utility>
 
-#include "core/units.hpp"
-#include "peerlab/error.hpp"
-#include "scenario/variables.hpp"
 #include "sweep/values.hpp"
 
 namespace peerlab::results {
@@ -28,44 +24,12 @@ std::partial_ordering compare_numbers(const std::string& field, const std::strin
     };
     return significant(field) <=> significant(value);
   }
-  const auto theirs = sweep::to_number(value);
+  const auto theirs = to_measure(value);
   const auto ours = theirs ? to_measure(field) : std::nullopt;
   return ours ? *ours <=> *theirs : std::partial_ordering::unordered;
 }
 
 }  // namespace
-
-std::optional<double> to_measure(const std::string& field) {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
-  if (field == "inf" || field == "-inf") return field == "inf" ? infinity : -infinity;
-  return sweep::to_number(field);
-}
-
-std::optional<Quantity> read_quantity(const std::string& field) {
-  if (const std::optional<double> number = to_measure(field)) return Quantity{*number};
-  if (field == detail::unlimited) return Quantity{std::numeric_limits<double>::infinity(), "bit/s"};
-  if (field.find_first_of("0123456789") == std::string::npos) return std::nullopt;
-  const detail::Variables none(nullptr);
-  const auto number_of = [&none](std::string_view text) {
-    return none.number(Value::of_text(std::string(text)));
-  };
-  try {
-    if (const auto rate = detail::split_rate(field))
-      return Quantity{number_of(rate->expression) * rate->factor, "bit/s"};
-    if (const auto size = detail::split_size(field))
-      return Quantity{number_of(size->expression) * size->factor, "B"};
-    if (field.back() >= 'a')
-      return Quantity{to_ms(none.duration(Value::of_text(field), 1ms)), "ms"};
-    return Quantity{number_of(field)};
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
-}
-
-std::optional<double> to_quantity(const std::string& field) {
-  const std::optional<Quantity> quantity = read_quantity(field);
-  return quantity ? std::optional(quantity->number) : std::nullopt;
-}
 
 bool Condition::holds_for(const std::string& field) const {
   const std::partial_ordering order =

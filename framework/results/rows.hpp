@@ -5,7 +5,6 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "results/csv.hpp"
@@ -14,20 +13,6 @@
 namespace peerlab::results {
 
 using Fields = std::vector<std::string>;
-
-/// A metric's field. Infinity is a value: leaving it out would bias a mean.
-std::optional<double> to_measure(const std::string& field);
-
-struct Quantity {
-  double number = 0;
-  /// "ms", "B", "bit/s" or "".
-  std::string_view unit{};
-};
-/// A number, or a swept value such as "2^10", "2min", "64kB" or "1Mbit/s". Nothing for a word, or
-/// for an expression over vars.
-std::optional<Quantity> read_quantity(const std::string& field);
-/// Its number.
-std::optional<double> to_quantity(const std::string& field);
 
 /// What a field must be. Only a number is below or above anything.
 struct Condition {

@@ -65,13 +65,10 @@ SheetMaker::SheetMaker(const Folder& folder, const Query& query)
     if (is_label && i != folder.time_column()) labels_.push_back(i);
   }
   key_.resize(labels_.size());
-  const bool picks_by_value = std::ranges::any_of(filter_.rules, [this](const auto& rule) {
-    return layout_.columns[rule.first].role != Column::Role::label;
-  });
   for (const std::size_t column : query.values) {
     rules_.push_back(query.over_time ? PoolRule(layout_, column, *query.over_time)
                                      : PoolRule(column));
-    rules_.back().skips_gaps = picks_by_value;
+    rules_.back().skips_gaps = picks_by_value(layout_, filter_);
   }
 }
 

@@ -61,7 +61,8 @@ class Summarizer {
         const auto place = std::ranges::find(columns_, column);
         if (place != columns_.end())
           return series.at(run, static_cast<std::size_t>(place - columns_.begin()));
-        return column == folder_.time_column() ? times[run] : to_quantity(series.labels[column]);
+        return column == folder_.time_column() ? times[run]
+                                               : folder_.number_in(column, series.labels[column]);
       };
       for (std::size_t i = 0; i < query_.values.size(); ++i) values.push_back(series.cell(run, i));
       for (const Derived& one : derived_) values.push_back(one.value(input).value_or(blank));

@@ -15,29 +15,37 @@ Timetable::Timetable(const Folder& folder, std::size_t point, std::size_t observ
   const Value* observers = scenario.document().find("observers");
   if (observers == nullptr) return;
   const std::vector<Value>& items = observers->items;
-  const auto item = std::ranges::find(items, folder.manifest.observers[observer].table.name,
+  const sweep::Observed& observed = folder.manifest.observers[observer];
+  const auto item = std::ranges::find(items, observed.table.name,
                                       [](const Value& one) { return detail::item_name(one, 0); });
   if (item == items.end()) return;
   const detail::Variables vars(scenario.document().find("vars"));
   const auto read = [&](const Value& time) {
     return time.text == "end" ? Time::max() : vars.duration(time, unit_);
   };
-  if (const Value* from = item->find("from")) from_ = read(*from);
-  if (const Value* every = item->find("every")) every_ = read(*every);
-  if (const Value* until = item->find("until")) until_ = read(*until);
-  if (const Value* at = item->find("at")) {
+  const auto find = [&](const char* key) {
+    return std::ranges::count(observed.own_keys, key) == 0 ? item->find(key) : nullptr;
+  };
+  if (const Value* from = find("from")) from_ = read(*from);
+  if (const Value* every = find("every")) every_ = read(*every);
+  if (const Value* until = find("until")) until_ = read(*until);
+  if (const Value* at = find("at")) {
     const auto times = at->is(Value::Kind::list) ? std::span(at->items) : std::span(at, 1);
     std::ranges::transform(times, back_inserter(at_), read);
     std::ranges::sort(at_);
   }
   has_own_end_ = (at_.empty() ? until_ : at_.back()) < Time::max();
+  planned_end_ = read(*scenario.document().find("engine")->find("until"));
 }
 
 void Timetable::visit_windows(Time end, const std::function<void(double)>& take) const {
   const auto take_time = [&](Time time) {
     take(static_cast<double>(time.count()) / static_cast<double>(unit_.count()));
   };
-  for (const Time time : at_) take_time(std::min(time, end));
+  // A stop brings a later report forward, but not one that was never due.
+  for (const Time time : at_) {
+    if (time <= planned_end_ || time == Time::max()) take_time(std::min(time, end));
+  }
   if (!at_.empty()) return;
   const Time last = std::min(until_, end);
   if (from_ > Time{} && from_ < last) take_time(from_);

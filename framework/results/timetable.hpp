@@ -22,6 +22,7 @@ class Timetable {
 
  private:
   Time unit_;
+  Time planned_end_{};
   /// `Time::max()` stands for the end.
   std::vector<Time> at_;
   Time from_{};

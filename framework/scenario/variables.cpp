@@ -140,6 +140,8 @@ bool is_link_setting(const Value& var) {
 
 }  // namespace
 
+bool has_time_unit(std::string_view text) { return split_unit(trim(text)).unit.has_value(); }
+
 Variables::Variables(const Value* vars) : vars_(vars) {
   if (vars == nullptr) return;
   if (!vars->is(Value::Kind::object)) vars->fail_expected("an object of names and numbers");
@@ -152,7 +154,7 @@ Variables::Variables(const Value* vars) : vars_(vars) {
   for (const Value& var : vars->items) {
     const Value& meaning = follow(var);
     if (is_link_setting(meaning) && vars->find(meaning.text) == nullptr) continue;
-    if (meaning.is(Value::Kind::text) && split_unit(trim(meaning.text)).unit) {
+    if (meaning.is(Value::Kind::text) && has_time_unit(meaning.text)) {
       duration(meaning, 1ms);
     } else {
       variable(var.key, var);
@@ -185,7 +187,7 @@ double Variables::variable(const std::string& name, const Value& origin) const {
   if (open_.size() == max_var_depth) {
     var->fail(fmt::format("vars refer to each other more than {} deep", max_var_depth));
   }
-  const bool is_duration = var->is(Value::Kind::text) && split_unit(trim(var->text)).unit;
+  const bool is_duration = var->is(Value::Kind::text) && has_time_unit(var->text);
   if (is_duration || split_rate(var->text) || split_size(var->text)) {
     origin.fail(
         fmt::format("the var '{}' is a {}, which can only stand alone; make it a "

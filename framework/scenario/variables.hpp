@@ -34,6 +34,9 @@ class Variables {
   mutable std::vector<std::string> open_;
 };
 
+/// Whether it ends in one, as "2 min" does.
+bool has_time_unit(std::string_view text);
+
 /// An expression that is read once and worked out many times. Its names may hold dots.
 class Formula {
  public:

@@ -132,6 +132,9 @@ class Surveyor {
         known->table.columns.push_back(column);
       }
     }
+    for (const std::string& key : warmup.own_keys) {
+      if (std::ranges::count(known->own_keys, key) == 0) known->own_keys.push_back(key);
+    }
     if (warmup.ends > 0) {
       known->warmup.resize(plan_.points());
       known->warmup[point] = warmup.ends;

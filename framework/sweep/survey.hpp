@@ -16,6 +16,8 @@ struct Observed {
   bool covers_intervals = false;
   /// `Warmup::ends` at each point. Empty without a warm-up.
   std::vector<double> warmup{};
+  /// As in `Warmup`.
+  std::vector<std::string> own_keys{};
 
   bool is_warming_up(std::size_t point, double time) const;
 };

@@ -23,6 +23,17 @@ Time last_report(const Schedule& schedule, Time end) {
   return std::ranges::max(schedule.at, {}, &Moment::time).time;
 }
 
+std::vector<std::string> find_own_keys(const Value& item, const Schedule& schedule) {
+  std::vector<std::string> keys;
+  for (const auto& [key, is_read] :
+       {std::pair("at", !schedule.at.empty()), std::pair("from", schedule.from.has_value()),
+        std::pair("until", schedule.until.has_value()),
+        std::pair("every", schedule.every.has_value())}) {
+    if (!is_read && item.find(key) != nullptr) keys.emplace_back(key);
+  }
+  return keys;
+}
+
 }  // namespace
 
 Time time_unit(const Scenario& scenario) {
@@ -60,8 +71,8 @@ void report_at_warmup(Scenario& scenario) {
     for (const Time time : times) {
       at.items.push_back(Value::of_text(time == end ? "end" : to_string(time)));
     }
-    observers.items[i].erase("from");
-    observers.items[i].erase("until");
+    if (schedule.from) observers.items[i].erase("from");
+    if (schedule.until) observers.items[i].erase("until");
     observers.items[i].set("at", std::move(at));
   }
   scenario.set("observers", std::move(observers));
@@ -86,8 +97,10 @@ std::vector<Warmup> find_warmups(const Scenario& scenario, std::vector<Remark>& 
           {Remark::Level::warning, scenario.document().find("warmup")->locate(
                                        fmt::format("this leaves no row of '{}'", entry.name))});
     }
-    all.push_back({covers_intervals, static_cast<double>(ends.count()) /
-                                         static_cast<double>(assembly->engine.unit().count())});
+    all.push_back(
+        {covers_intervals,
+         static_cast<double>(ends.count()) / static_cast<double>(assembly->engine.unit().count()),
+         find_own_keys(scenario.document().find("observers")->items[all.size()], schedule)});
   }
   return all;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "peerlab/run.hpp"
@@ -18,6 +19,8 @@ struct Warmup {
   /// In the unit of the `time` column. Rows before it are left out, and an interval that ends at
   /// it.
   double ends = 0;
+  /// Those of `at`, `from`, `until` and `every` that are a plugin's own, and no schedule.
+  std::vector<std::string> own_keys{};
 };
 
 /// One for each observer. Warns of an observer with no row left.

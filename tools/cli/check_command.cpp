@@ -11,7 +11,8 @@ namespace {
 
 int check_command(const Arguments& arguments) {
   const Study study = prepare_study(arguments);
-  const auto& [path, manifest, plan] = study.folder;
+  const auto& manifest = study.folder.manifest;
+  const sweep::Plan& plan = study.folder.plan;
   if (arguments.has("resolved")) {
     say_remarks(study.remarks, Remark::Level::explanation);
     print(detail::to_json(manifest.resolved) + '\n');

@@ -51,7 +51,7 @@ Chart measure_chart(const results::Folder& folder, const FigureSpec& spec);
 Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec);
 
 /// Gives the points their x, and the axes their labels and scales.
-void lay_out(Chart& chart, const FigureSpec& spec);
+void lay_out(Chart& chart, const results::Folder& folder, const FigureSpec& spec);
 
 /// Gives each protocol one hue in all the charts of a report.
 void assign_styles(const std::vector<Chart*>& charts, const std::vector<std::string>& protocols);

@@ -49,18 +49,19 @@ struct Places {
 };
 
 /// Sizes and rates read best as they were written, unless the figure asks for their numbers.
-Places find_places(const Chart& chart, std::string unit, bool is_swept, bool wants_numbers) {
+Places find_places(const Chart& chart, std::string unit, const results::SweptNumbers* swept,
+                   bool wants_numbers) {
   Places places{{}, {}, true, std::move(unit)};
+  if (swept != nullptr && !swept->unit.empty()) {
+    places.are_numbers = wants_numbers || swept->unit == "ms";
+    places.unit = swept->unit;
+  }
   for (const Chart::Curve& curve : chart.curves) {
     for (const Chart::Point& point : curve.points) {
       if (places.x.contains(point.place)) continue;
-      std::optional<double> number = sweep::to_number(point.place);
-      const auto quantity = is_swept ? results::read_quantity(point.place) : std::nullopt;
-      if (quantity && std::isfinite(quantity->number) &&
-          (wants_numbers || quantity->unit.empty() || quantity->unit == "ms")) {
-        number = quantity->number;
-        if (!quantity->unit.empty()) places.unit = quantity->unit;
-      }
+      std::optional<double> number =
+          swept != nullptr ? swept->of(point.place) : sweep::to_number(point.place);
+      if (number && !std::isfinite(*number)) number.reset();
       places.are_numbers = places.are_numbers && number;
       places.x[point.place] = number.value_or(0);
       places.texts.push_back(point.place);
@@ -129,7 +130,7 @@ void label_y(Chart& chart, const FigureSpec& spec, const std::string& x_name) {
 
 }  // namespace
 
-void lay_out(Chart& chart, const FigureSpec& spec) {
+void lay_out(Chart& chart, const results::Folder& folder, const FigureSpec& spec) {
   const Column& column = spec.selection.layout.columns[spec.x];
   chart.x_axis = spec.x_axis;
   chart.y_axis = spec.y_axis;
@@ -137,17 +138,19 @@ void lay_out(Chart& chart, const FigureSpec& spec) {
   const bool has_range = spec.x_axis.range[0] || spec.x_axis.range[1];
   const bool has_own_numbers = !spec.references.empty() || has_range;
   const bool has_scale = spec.x_axis.scale != Scale::linear;
-  Places places = find_places(chart, column.unit, is_swept, has_own_numbers || has_scale);
+  Places places = find_places(chart, column.unit, is_swept ? &folder.swept[spec.x - 1] : nullptr,
+                              has_own_numbers || has_scale);
   if (spec.is_optional && is_swept && !places.are_numbers) chart.type = Type::bars;
   const auto uses_x = [](const Reference& reference) {
     return !reference.points.empty() || sweep::mentions(reference.formula, "x");
   };
   if (!places.are_numbers &&
       (has_range || has_scale || std::ranges::any_of(spec.references, uses_x))) {
-    chart.warnings.push_back(fmt::format(
-        "not all values of {} are numbers, so they stand at x = 0, 1, 2 and so on: references "
-        "take that x, and `x_scale` and `x_range` have no effect",
-        column.name));
+    chart.warnings.push_back(
+        fmt::format("the values of {} are not all numbers of one unit, so they stand at x = 0, 1, "
+                    "2 and so on: references "
+                    "take that x, and `x_scale` and `x_range` have no effect",
+                    column.name));
   }
   const bool is_sparse =
       chart.type == Type::bars && !has_own_numbers && (has_scale || !suits_bars(places));

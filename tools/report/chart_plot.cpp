@@ -321,7 +321,7 @@ class ChartPlotter {
 std::optional<Chart> make_chart(const results::Folder& folder, const FigureSpec& spec) {
   Chart chart = measure_chart(folder, spec);
   if (chart.curves.empty()) return std::nullopt;
-  lay_out(chart, spec);
+  lay_out(chart, folder, spec);
   drop_unfit_points(chart);
   if (chart.curves.empty() || (spec.is_optional && !is_worth_showing(chart))) return std::nullopt;
   if (spec.is_optional) chart.warnings.clear();

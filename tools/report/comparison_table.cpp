@@ -107,6 +107,7 @@ class Comparison {
     for (std::size_t subject = 0; has_outcomes(layout_) && subject < subjects_.size(); ++subject) {
       add_outcomes(subject);
     }
+    spec_.selection.note_filter(grid_.notes);
     grids_.push_back(std::move(grid_));
     windows_.clear();
     subjects_.clear();
@@ -123,8 +124,10 @@ class Comparison {
           [&](std::size_t input) { return value(window, subject, input); });
     }
     const auto row = window.rows.find(subject);
-    if (row != window.rows.end()) return results::to_quantity(row->second[metric]);
-    return layout_.columns[metric].role == Column::Role::count ? std::optional(0.0) : std::nullopt;
+    if (row != window.rows.end()) return folder_.number_in(metric, row->second[metric]);
+    const bool is_zero = layout_.columns[metric].role == Column::Role::count &&
+                         !results::picks_by_value(layout_, spec_.selection.filter);
+    return is_zero ? std::optional(0.0) : std::nullopt;
   }
 
   void add_headings() {

@@ -121,7 +121,8 @@ std::string abridge(const std::vector<std::string>& items) {
 }
 
 std::string settings(const results::Folder& folder) {
-  const auto& [path, manifest, plan] = folder;
+  const results::Manifest& manifest = folder.manifest;
+  const sweep::Plan& plan = folder.plan;
   std::string html = "<h2>Settings</h2>\n<dl>\n";
   const auto add = [&html](const std::string& term, const std::string& meaning) {
     html += fmt::format("<dt>{}</dt><dd>{}</dd>\n", escape_html(term), escape_html(meaning));

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <set>
+#include <sstream>
 
 #include "peerlab/params.hpp"
 #include "peerlab/text.hpp"
@@ -189,6 +190,12 @@ std::vector<std::string> Selection::describe_filter(bool shows_labels) const {
   return parts;
 }
 
+void Selection::note_filter(std::vector<std::string>& notes) const {
+  if (const std::vector<std::string> rules = describe_filter(true); !rules.empty()) {
+    notes.push_back(fmt::format("Only rows with {}.", fmt::join(rules, "; ")));
+  }
+}
+
 std::optional<results::Pooling> Selection::over_time(
     const Value& spec, const std::vector<std::size_t>& columns) const {
   using enum results::Pooling;
@@ -252,11 +259,14 @@ std::size_t choice_or(const Value& spec, const char* key, const std::vector<std:
 }
 
 void check_protocol(const results::Folder& folder, const Value& name) {
-  // `link_stats` joins the names of the protocols that share a link.
-  const auto fits = [text = detail::read_text(name)](const std::string& protocol) {
-    return text == protocol || text.starts_with(protocol + '+');
+  const auto is_known = [&folder](const std::string& text) {
+    return std::ranges::count(folder.manifest.protocols, text) > 0;
   };
-  if (std::ranges::none_of(folder.manifest.protocols, fits)) {
+  // `link_stats` joins the names of the protocols that share a link.
+  std::vector<std::string> parts;
+  std::istringstream joined(detail::read_text(name));
+  for (std::string part; std::getline(joined, part, '+');) parts.push_back(part);
+  if (!is_known(name.text) && (parts.size() < 2 || !std::ranges::all_of(parts, is_known))) {
     name.fail(unknown_name("protocol", name.text, folder.manifest.protocols));
   }
 }

@@ -33,6 +33,8 @@ struct Selection {
   bool is_share(std::size_t column) const;
   /// What `where` keeps, such as "time >= 60s", unless the reader sees that anyway.
   std::vector<std::string> describe_filter(bool shows_labels) const;
+  /// The same as a table's note.
+  void note_filter(std::vector<std::string>& notes) const;
 
   /// How `"over_time": "pooled"` makes one value of a run's rows.
   results::Pooling own_pooling() const {

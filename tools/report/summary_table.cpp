@@ -94,9 +94,7 @@ std::vector<std::string> account_for_lookups(const results::Folder& folder, Tabl
 /// What `where` and `over_time` did, as the table does not show it.
 void describe_choice(const TableSpec& spec, std::vector<std::string>& notes) {
   const Selection& selection = spec.selection;
-  if (const std::vector<std::string> rules = selection.describe_filter(true); !rules.empty()) {
-    notes.push_back(fmt::format("Only rows with {}.", fmt::join(rules, "; ")));
-  }
+  selection.note_filter(notes);
   if (!spec.over_time) return;
   std::vector<std::size_t> pooled;
   std::vector<std::string> unpooled;

@@ -41,15 +41,12 @@ class RuleReader {
     if (column > 0 && column < folder.time_column()) {
       std::ranges::transform(folder.plan.values(column - 1), back_inserter(known_),
                              sweep::label_of);
-      is_swept_ = true;
+      swept_ = &folder.swept[column - 1];
     } else if (column_.name == "protocol") {
       known_ = folder.manifest.protocols;
     }
     unit_ = column_.unit == "bytes" ? "B" : column_.unit;
-    for (std::size_t i = 0; is_swept_ && i < known_.size(); ++i) {
-      const std::optional<Quantity> quantity = read_quantity(known_[i]);
-      if (quantity && !quantity->unit.empty()) unit_ = quantity->unit;
-    }
+    if (swept_ != nullptr && !swept_->unit.empty()) unit_ = swept_->unit;
     holds_numbers_ =
         column == 0 || is_time_ || results::is_metric(column_) || !column_.unit.empty();
   }
@@ -67,7 +64,7 @@ class RuleReader {
                           fmt::format("= {}", fmt::join(choice_texts_, " or ")));
     }
     rule.text = fmt::to_string(fmt::join(limit_texts_, " and "));
-    return is_swept_ ? pick_swept_values(rule) : rule;
+    return swept_ != nullptr ? pick_swept_values(rule) : rule;
   }
 
  private:
@@ -76,7 +73,7 @@ class RuleReader {
     // A name may look like a comparison.
     if (std::ranges::count(known_, text) > 0) return choose({{Relation::equal, text, true}}, text);
     if (item.is(Value::Kind::object) &&
-        (item.find("from") != nullptr || item.find("to") != nullptr || !is_swept_)) {
+        (item.find("from") != nullptr || item.find("to") != nullptr || swept_ == nullptr)) {
       sweep::allow_keys(item, {"from", "to"});
       const auto end = [&item](const char* key) {
         return item.find(key) != nullptr ? sweep::label_of(*item.find(key)) : "";
@@ -123,24 +120,44 @@ class RuleReader {
       check_protocol(folder_, name);
     }
     if (std::ranges::count(known_, text) > 0) return {relation, text, true};
+    const Value* network = folder_.manifest.source.find("network");
+    if (column_.name == "role" && relation == Relation::unequal && text != "other" &&
+        network != nullptr && network->find("roles") != nullptr &&
+        !sweep::mentions(*network->find("roles"), text)) {
+      item.fail(fmt::format("there is no role '{}'", text));
+    }
     const std::optional<Quantity> quantity = read_quantity(text);
-    const bool has_unit = quantity && (is_swept_ ? quantity->unit == unit_ : holds_numbers_);
-    const bool is_number = is_time_ || has_unit || (is_share_ && text.ends_with('%'));
+    const bool has_unit = quantity && !quantity->unit.empty() &&
+                          (swept_ != nullptr ? quantity->unit == unit_ : holds_numbers_);
+    // A slip of the pen would leave nothing out.
+    const bool needs_number =
+        relation == Relation::unequal && !text.empty() &&
+        (swept_ != nullptr ? sweep::to_number(text).has_value() : holds_numbers_);
+    const bool is_number =
+        is_time_ || has_unit || needs_number || (is_share_ && text.ends_with('%'));
     return {relation, is_number ? number_of(text, item) : text};
   }
 
   std::string number_of(const std::string& text, const Value& item) const {
     if (column_.name == "protocol") item.fail("protocols have no order: give names, or \"!=NAME\"");
+    if (swept_ != nullptr && !swept_->obstacle.empty()) {
+      item.fail(
+          fmt::format("the values of `{}` cannot be compared, as {}: name them as they are written",
+                      column_.name, swept_->obstacle));
+    }
     if (is_share_ && text.ends_with('%')) {
-      const auto percent = sweep::to_number(without_blanks(text.substr(0, text.size() - 1)));
-      if (percent) return Cell(*percent / 100).text();
+      // A division would put 99.9% above 0.999.
+      const std::string share = without_blanks(text.substr(0, text.size() - 1)) + "e-2";
+      if (sweep::to_number(share)) return share;
     }
     if (is_share_ && sweep::to_number(text) > 1) {
       item.fail(fmt::format("`{}` is a share, from 0 to 1: write {}%", column_.name, text));
     }
     if (sweep::to_number(text)) return text;
-    if (const std::optional<Quantity> quantity = read_quantity(text)) {
-      if (quantity->unit.empty() || quantity->unit == unit_) return Cell(quantity->number).text();
+    if (const auto quantity = read_quantity(text); quantity && !quantity->unit.empty()) {
+      const bool is_bare_size = quantity->unit == "B" && swept_ != nullptr && unit_.empty();
+      if (quantity->unit == unit_ || is_bare_size) return Cell(quantity->number).text();
+      if (quantity->unit == "bit/s" && unit_ == "B/s") return Cell(quantity->number / 8).text();
       item.fail(fmt::format("`{}` is not in {}, so give a number without a unit", column_.name,
                             quantity->unit));
     }
@@ -166,9 +183,9 @@ class RuleReader {
   results::RowFilter::Rule pick_swept_values(const results::RowFilter::Rule& rule) const {
     results::RowFilter::Rule picked{{}, rule.text};
     for (const std::string& value : known_) {
-      const auto number = sweep::to_number(value) ? std::nullopt : results::to_quantity(value);
+      const auto number = sweep::to_number(value) ? std::nullopt : swept_->of(value);
       const auto is_met = [&](const Condition& one) {
-        const bool wants_number = number && !one.is_name && sweep::to_number(one.value);
+        const bool wants_number = number && !one.is_name && results::to_measure(one.value);
         return one.holds_for(wants_number ? Cell(*number).text() : value);
       };
       const auto are_met = [&](const auto& all) { return std::ranges::all_of(all, is_met); };
@@ -183,7 +200,7 @@ class RuleReader {
   const Column& column_;
   bool is_time_;
   bool is_share_;
-  bool is_swept_ = false;
+  const results::SweptNumbers* swept_ = nullptr;
   /// That of the column's numbers, as in a `Quantity`.
   std::string unit_;
   bool holds_numbers_ = false;

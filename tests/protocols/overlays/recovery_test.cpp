@@ -81,9 +81,11 @@ TEST_CASE("a network that was down as a whole merges with the one that newcomers
   Settings settings{"protocols.0.type=" + type};
   if (type == "kademlia")
     settings.insert(settings.end(), {"protocols.0.k=4", "protocols.0.refresh=15min"});
-  // Its nodes then have so many links that the turnover opens few, and a cross one more seldom.
-  if (type == "gnutella")
-    settings.insert(settings.end(), {"protocols.0.start=join", "protocols.0.ping=4min"});
+  // In time, the turnover of links would join the parts by chance.
+  if (type == "gnutella") {
+    settings.insert(settings.end(),
+                    {"protocols.0.start=join", "controls.lookups.at=11min", "engine.until=12min"});
+  }
   testing::TestNetwork net(scenario(R"({
     "engine": {"type": "event", "until": "1h"}, "network": {"size": 30},
     "transport": {"type": "uniform", "min": 10, "max": 100}, "protocols": [{"type": "chord"}],

@@ -1,4 +1,6 @@
 // Rows that are chosen, missing or swept in other words than plain numbers.
+#include <fmt/format.h>
+
 #include <numeric>
 #include <sstream>
 
@@ -22,6 +24,20 @@ struct Burst : Observer {
   }
 };
 PEERLAB_OBSERVER(Burst, "burst", "For tests");
+
+/// Its `every` and `from` are no schedule.
+struct Sampler : Observer {
+  int every = 1;
+  std::string from;
+  void declare(Params& p) override {
+    p.add("every", every, "For tests");
+    p.add("from", from, "For tests").required();
+  }
+  bool covers_intervals() const override { return true; }
+  std::vector<Column> columns() const override { return {Column::count("seen")}; }
+  void report(const SimulationView& /*simulation*/, Rows& rows) override { rows.add({7}); }
+};
+PEERLAB_OBSERVER(Sampler, "sampler", "For tests");
 
 const std::string bursts = R"({
   "engine": {"until": "5s"}, "network": {"size": 2}, "seeds": [1, 2, 3],
@@ -62,6 +78,14 @@ TEST_CASE("a row that a rule on a metric leaves out does not count as 0") {
   CHECK(table_column(bench, rule, "mean", plain) == Words{"25", "25"});
   CHECK(table_column(bench, rule + R"(, "over_time": "mean")", "mean", plain) == Words{"25"});
   CHECK(table_column(bench, rule + R"(, "over_time": "last")", "n", plain) == Words{"2"});
+
+  const std::string comparison =
+      R"("type": "comparison", "rows": [{"metrics": "messages"}], "where": {"messages": ">0", "protocol": "chord"})";
+  const Bench rings;
+  expect(0, rings.run("out", {"--set", R"(observers=[{"type": "traffic", "every": 100}])", "--set",
+                              "tables=[{" + comparison + "}]"}));
+  CHECK_THAT(rings.read("stdout"),
+             says("Only rows with messages > 0") && says(" - ") && !says(" 0 "));
 }
 
 TEST_CASE("a window without rows counts as 0") {
@@ -74,6 +98,10 @@ TEST_CASE("a window without rows counts as 0") {
   CHECK(over(R"("last")") == Words{"0"});
   CHECK(over(R"("min")") == Words{"0"});
   CHECK(over(R"("mean", "where": {"time": "<=4s"})") == Words{"10"});
+  CHECK(over(R"("last")", {"--set", R"(observers.0={"type": "burst", "at": ["1s", "9s"]})"}) ==
+        Words{"20"});
+  CHECK(over(R"("mean")", {"--set", R"(observers.0={"type": "sampler", "every": 10, "from": "x"})",
+                           "--set", "warmup=1s"}) == Words{"7"});
   CHECK(over(R"("mean")", {"--set", "warmup=1s"}) == Words{"5"});
   CHECK(over(R"("mean")", {"--set", "observers.burst.until=3500"}) == Words{"10"});
   CHECK(over(R"("mean")", {"--set", R"(observers.0={"type": "burst", "at": [1, "end"]})", "--set",
@@ -97,6 +125,43 @@ TEST_CASE("a swept expression, size or rate is a number") {
   CHECK(table_column(bench, keys + middle + '"' + '}', "mean", swept).size() == 1);
   CHECK(std::stod(table_column(bench, keys + '>' + middle + '"' + '}', "mean", swept).at(0)) ==
         most / 20);
+}
+
+TEST_CASE("swept values are compared by what they come to, or not at all") {
+  const Bench bench(bursts);
+  const auto kept = [&bench](const std::string& values, const std::string& rule) {
+    return table_column(bench, R"("over_time": "sum", "where": {"vars.v": ")" + rule + "\"}",
+                        "vars.v",
+                        {"--set", R"(vars={"v": 1, "N": 16})", "--vary", "vars.v=" + values});
+  };
+  CHECK(kept("N,4*N,256", ">=32") == Words{"4*N", "256"});
+  CHECK(kept("N,2*N", "!=32") == Words{"N"});
+  CHECK(kept("1000,20000", ">5kB") == Words{"20000"});
+  CHECK(kept("1Mbit/s,unlimited", "<unlimited") == Words{"1Mbit/s"});
+  const auto refusal = [&bench](const std::string& where) {
+    return expect(2, bench.run("out", {"--force", "--set", R"(vars={"v": 1})", "--vary",
+                                       "vars.v=64kB,20ms", "--set",
+                                       R"(tables=[{"where": {)" + where + "}}]"}))
+        .err;
+  };
+  CHECK_THAT(refusal(R"("vars.v": ">10ms")"), says("the same unit"));
+  CHECK_THAT(refusal(R"("seed": "!=1-2")"), says("is not a number"));
+}
+
+TEST_CASE("a percentage meets its own boundary, and an empty window has no least share") {
+  const Bench bench;
+  const Words settings{
+      "--set", R"(observers=[{"type": "lookup_histogram", "every": "2s", "measure": "hops"}])",
+      "--set", R"(controls=[{"type": "lookups", "count": 1000}])"};
+  const std::string keys = R"("metrics": "share", "where": {"protocol": "chord")";
+  const Words shares = table_column(bench, keys + "}", "mean", settings);
+  CHECK(table_column(bench, keys + R"(}, "over_time": "min")", "n", settings) ==
+        Words(shares.size(), "1"));
+  for (const std::string& share : shares) {
+    const std::string percent = fmt::format("{:.1f}%", 100 * std::stod(share));
+    CHECK(table_column(bench, keys + R"(, "share": ")" + percent + "\"}", "mean", settings) ==
+          Words{share});
+  }
 }
 
 TEST_CASE("a figure's key that cannot act gets a warning") {
