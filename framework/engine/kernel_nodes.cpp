@@ -91,9 +91,13 @@ NodeId Kernel::add_node_as(underlay::RoleId role, std::optional<Key> id) {
 void Kernel::remove_node(NodeId node, Departure departure) {
   require_halt();
   if (!network().exists(node)) return;
-  for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
-    if (departure == Departure::leave && network().is_up(copy) && world_.is_under_way)
+  // All speak before any goes, so that each can tell which peers are on its own machine.
+  if (departure == Departure::leave && network().is_up(node) && world_.is_under_way) {
+    for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
       take_leave(copy);
+    }
+  }
+  for (NodeId copy = network().machine_of(node); copy; copy = membership_.next_copy(copy)) {
     note_absence(copy, departure);
     unpark(copy);
     membership_.remove(copy);

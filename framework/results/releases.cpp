@@ -50,6 +50,11 @@ const std::vector<Correction>& all_corrections() {
        "and with virtual nodes",
        {"storage"}},
       {"0.2.0",
+       "The peers of CAN's zones no longer set off one another's searches for a value's other "
+       "owners",
+       {"peers"}},
+      {"0.2.0", "A machine that leaves hands no value to its own virtual nodes", {"virtual_nodes"}},
+      {"0.2.0",
        "The time for which a client is down no longer counts in the delay of its get",
        {"put_get", "storage_stats"}},
       {"0.2.0", "Distinct keys that collide are drawn again", {"lookups", "put_get", "key_load"}},

@@ -268,7 +268,19 @@ class Assembler {
     setup_.focus(item, &host);
     const auto by_role = settings_by_role(item, entry, setup_);
     if (by_role.empty()) return;
-    remarks.close(by_role.size() < setup_.roles().size() ? item : Value{});
+    const auto has_own = [&by_role](underlay::RoleId role) {
+      return std::ranges::count(by_role, role, [](const auto& own) { return own.first; }) > 0;
+    };
+    const bool is_base_used = !std::ranges::all_of(roles_in_use(assembly_), has_own);
+    for (const Value& setting : item.items) {
+      const auto sets_it = [&setting](const Value& own) {
+        return own.find(setting.key) != nullptr;
+      };
+      if (!is_base_used && std::ranges::all_of(entry.by_role.items, sets_it)) {
+        setup_.no_effect({setting.key}, "here: every role has its own");
+      }
+    }
+    remarks.close(is_base_used ? item : Value{});
     for (const auto& [role, settings] : by_role) {
       host.variants.resize(setup_.roles().size());
       ProtocolEntry variant{

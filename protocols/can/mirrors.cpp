@@ -53,6 +53,10 @@ void Mirrors::note_stored_key(Node& node, const Route& route) {
     mirrors = {node.self(), std::vector<NodeId>(std::size_t{config.hashes} * config.realities)};
     find_mirrors(node, route.key(), mirrors);
   } else if (is_from_owner && std::ranges::count(mirrors.owners, route.lookup.source) == 0) {
+    // It may be another peer of a known zone. Those would set one another off for ever.
+    const Time lately = node.now() - heartbeats_between_searches * config.heartbeat;
+    std::erase_if(mirrors.askers, [lately](const auto& asker) { return asker.second <= lately; });
+    if (config.peers > 1 && !mirrors.askers.emplace(route.lookup.source, node.now()).second) return;
     mirrors.next_search = node.now();
     whole().schedule_mending(node);
   }

@@ -26,6 +26,8 @@ class Mirrors : public Part<Mirrors> {
     /// By hash function, then reality.
     std::vector<NodeId> owners;
     Time next_search{};
+    /// Unknown owners that have lately set off a search, and when.
+    std::map<NodeId, Time> askers{};
   };
 
   void find_mirrors(Node& node, Key key, Entry& mirrors);

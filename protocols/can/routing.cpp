@@ -36,6 +36,11 @@ Step greedy_step(Node& node, const Neighborhood& table, Route& route, Errand& er
     own_distance = std::min(own_distance, config.space.distance(zone, target));
   }
 
+  // A search for a key's other owners must find the same peer again, or replicas would wander.
+  const bool is_steady = errand.kind == Errand::mirror && config.has_seeded_ties;
+  const auto lot_of = [&](const Contact& peer) {
+    return is_steady ? mix(route.key() + peer.node.bits()) : node.lot(peer.node);
+  };
   const Contact* best = nullptr;
   std::pair best_merit(-infinity, -infinity);
   for (const Contact& contact : table.contacts()) {
@@ -47,7 +52,7 @@ Step greedy_step(Node& node, const Neighborhood& table, Route& route, Errand& er
     // The second part picks the nearest of a zone's peers.
     const std::pair merit(is_weighted ? progress / round_trip : progress, -round_trip);
     const bool wins_tie = merit == best_merit && best != nullptr && best->zone == contact.zone &&
-                          node.lot(contact.node) > node.lot(best->node);
+                          lot_of(contact) > lot_of(*best);
     if (merit > best_merit || wins_tie) {
       best = &contact;
       best_merit = merit;

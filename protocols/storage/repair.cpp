@@ -7,6 +7,12 @@
 #include "storage.hpp"
 
 namespace peerlab::storage {
+namespace {
+
+/// The bootstrap service knows this much. It spares a calm network some needless searches.
+bool has_lost_nodes(const NodeBase& node) { return node.server_view().has_lost_nodes(); }
+
+}  // namespace
 
 void Storage::on_start(Node& node) { node.every(node.config().repair, RepairDue{true}); }
 
@@ -42,7 +48,7 @@ void Storage::on_timer(Node& node, RepairDue due) {
     const std::uint64_t last_hash = std::exchange(copy.offered_to, hash);
     if (last_hash == hash && !due.is_periodic) continue;
     // A co-owner that has gone may have been the only one to look for the key's other owners.
-    const bool has_changed = last_hash != 0 && last_hash != hash;
+    const bool has_changed = last_hash != 0 && last_hash != hash && has_lost_nodes(node);
     if (has_changed && !is_inherited && has_open_line(node)) remind_overlay(node, key);
     for (const NodeId replica : replicas) offers[replica].items.push_back({key, copy.version});
   }
@@ -103,11 +109,13 @@ Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
 
 void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer::Reply& reply) {
   Transfer transfer{.items = {}, .value_bytes = node.config().value_size.bytes};
-  transfer.is_bequest = offer.looked_up.has_value();
   for (const Key key : reply.wanted) {
     const auto found = copies_.find(key);
     if (found == copies_.end()) continue;
     transfer.items.push_back({key, found->second.version});
+    // Its last owner has gone, or may have failed to tell the other owners of the new one.
+    const bool is_orphan = !found->second.was_owned || has_lost_nodes(node);
+    transfer.is_bequest = transfer.is_bequest || (offer.looked_up && is_orphan);
   }
   if (!transfer.items.empty()) node.request(from, std::move(transfer));
   on_request(node, from, Transfer{reply.newer});

@@ -104,7 +104,7 @@ struct Offer {
 struct Transfer {
   using Reply = Ack;
   std::vector<Item> items;
-  /// The sender is leaving, or they have a new owner: the receiver must see that they reach all
+  /// The sender is leaving, or their owner has gone: the receiver must see that they reach all
   /// their owners.
   bool is_bequest = false;
   std::size_t value_bytes = 0;

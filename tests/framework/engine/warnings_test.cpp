@@ -143,6 +143,8 @@ TEST_CASE("a setting is idle only if no role uses it") {
       says("chord.stabilize: has no effect"));
   CHECK_THAT(of(R"("by_role": {"a": {"maintenance": false, "stabilize": "1s"}})"),
              says("a.stabilize: has no effect"));
+  CHECK_THAT(of(R"("by_role": {"a": {"stabilize": "1s"}, "other": {"stabilize": "3s"}})"),
+             says("every role has its own"));
   CHECK_THAT(of(R"("by_role": {"a": {"maintenance": false}, "other": {"maintenance": false}})"),
              says("chord.stabilize: has no effect"));
 }

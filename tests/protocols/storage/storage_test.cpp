@@ -124,11 +124,45 @@ TEST_CASE("an update that the far side of a partition misses shows as stale gets
 TEST_CASE("the surviving peers of a CAN zone bring a value to its other owners") {
   const Table stats =
       run(filled_store("can", 3,
-                       {"engine.until=20min", "protocols.0.peers=3",
+                       {"engine.until=20min", "network.size=100", "protocols.0.peers=3",
                         GENERATE("protocols.0.realities=2", "protocols.0.hashes=2"), R"(controls=[
       {"type": "put_get", "name": "fill", "at": 0, "count": 200, "items": 200, "keys": "in_turn", "put_share": 1},
       {"type": "mass_failure", "at": "2min", "fraction": 0.7},
       {"type": "put_get", "name": "read", "at": "18min", "count": 200, "items": 200, "keys": "in_turn", "put_share": 0}])"}))
           .table("storage_stats");
   CHECK(last(stats, "found") == 200 - last(stats, "lost"));
+}
+
+TEST_CASE("CAN's searches for a value's other owners do not set off one another") {
+  const Table traffic =
+      run(filled_store(
+              "can", 3,
+              {"engine.until=10min", "protocols.0.peers=4", "protocols.0.realities=3",
+               "protocols.0.hashes=3",
+               GENERATE(R"(transport={"type": "constant"})", R"(transport={"type": "euclidean"})"),
+               R"(controls=[{"type": "put_get", "count": 5, "put_share": 1}])",
+               R"(observers=[{"type": "traffic", "every": "2min"}])"}))
+          .table("traffic");
+  double answers = 0;
+  for (std::size_t row = 0; row < traffic.rows.size(); ++row) {
+    if (traffic.at(row, "kind").text() == "answer" && traffic.at(row, "time").number() > 240'000) {
+      answers += *traffic.at(row, "messages").number();
+    }
+  }
+  // In each of three periods, each of at most 30 owners of the 5 values seeks 9 places: once when
+  // it is due, and a few times for strangers.
+  CHECK(answers > 0);
+  CHECK(answers < 3 * 30 * 5 * 9 * 3);
+}
+
+TEST_CASE("a machine that leaves hands no value to its own virtual nodes") {
+  const std::string overlay = GENERATE("chord", "pastry", "kademlia");
+  const Scenario store = filled_store(
+      overlay, 1, {"engine.until=1min", "network.size=5", "network.virtual_nodes=4", R"(controls=[
+      {"type": "put_get", "count": 100, "put_share": 1},
+      {"type": "resize", "at": "30s", "add": -1, "departure": "leave"}])"});
+  for (std::uint64_t seed = 1; seed <= 15; ++seed) {
+    CAPTURE(overlay, seed);
+    CHECK(last(run(store, seed).table("storage_stats"), "lost") == 0);
+  }
 }
