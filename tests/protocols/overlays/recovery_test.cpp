@@ -78,6 +78,7 @@ TEST_CASE("a crowd that joins Kademlia at one instant becomes whole") {
 
 TEST_CASE("a network that was down as a whole merges with the one that newcomers founded") {
   const std::string type = GENERATE("kademlia", "can", "pastry", "gnutella", "napster", "chord");
+  const std::uint64_t seed = GENERATE_COPY(range(1U, type == "gnutella" ? 30U : 2U));
   Settings settings{"protocols.0.type=" + type};
   if (type == "kademlia")
     settings.insert(settings.end(), {"protocols.0.k=4", "protocols.0.refresh=15min"});
@@ -92,12 +93,13 @@ TEST_CASE("a network that was down as a whole merges with the one that newcomers
     "controls": [{"type": "resize", "add": 1, "every": "2s", "from": "1min", "until": "2min"},
                  {"type": "lookups", "at": "55min", "count": 300}],
     "observers": [{"type": "lookup_stats"}]})",
-                                    settings));
+                                    settings),
+                           seed);
   const std::vector<NodeId> first = net.nodes();
   net.run_for(30s);
   for (const NodeId node : first) net.simulation().take_down(node);
   net.run_for(5min);
   for (const NodeId node : first) net.simulation().bring_up(node);
-  CAPTURE(type);
+  CAPTURE(type, seed);
   CHECK(last(net.finish().table("lookup_stats"), "correct") == 300);
 }
