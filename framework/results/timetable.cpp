@@ -24,7 +24,9 @@ Timetable::Timetable(const Folder& folder, std::size_t point, std::size_t observ
     return time.text == "end" ? Time::max() : vars.duration(time, unit_);
   };
   const auto find = [&](const char* key) {
-    return std::ranges::count(observed.own_keys, key) == 0 ? item->find(key) : nullptr;
+    const Value* value =
+        std::ranges::count(observed.own_keys, key) == 0 ? item->find(key) : nullptr;
+    return value != nullptr && !value->is(Value::Kind::null) ? value : nullptr;
   };
   if (const Value* from = find("from")) from_ = read(*from);
   if (const Value* every = find("every")) every_ = read(*every);

@@ -107,8 +107,7 @@ void prolong_cuts(Value& scenario, Time least) {
   }
 }
 
-/// Instead of the controls: all nodes go down with their state, others arrive, and the first
-/// return.
+/// Replaces the controls: all nodes go down with their state, others come, and the first return.
 void add_blackout(Value& scenario) {
   Value dark = scenario;
   for (const char* key : {"size", "roles"}) dark.find("network")->erase(key);

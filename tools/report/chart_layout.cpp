@@ -148,8 +148,8 @@ void lay_out(Chart& chart, const results::Folder& folder, const FigureSpec& spec
       (has_range || has_scale || std::ranges::any_of(spec.references, uses_x))) {
     chart.warnings.push_back(
         fmt::format("the values of {} are not all numbers of one unit, so they stand at x = 0, 1, "
-                    "2 and so on: references "
-                    "take that x, and `x_scale` and `x_range` have no effect",
+                    "2 and so on: references take that x, and `x_scale` and `x_range` have no "
+                    "effect",
                     column.name));
   }
   const bool is_sparse =
