@@ -127,7 +127,7 @@ struct Fault {
 };
 
 constexpr int final_lookups = 100;
-constexpr int filled_items = 20;
+constexpr int filled_items = 40;
 
 /// Adds lookups after this long, a count of the replicas ten of the storage's periods later, and
 /// then a get of each value.
@@ -138,7 +138,7 @@ Value with_examination(Value scenario, Time quiet, const Value& resolved) {
   scenario.find("engine")->set("until", value_of(test + rest + 1min));
   // Values that live through all of the disturbance, and some that are put in the middle of it.
   try_append(scenario, "controls",
-             fmt::format(R"({{"type": "put_get", "name": "fill", "count": {0}, "items": {0}, )"
+             fmt::format(R"({{"type": "put_get", "name": "fill", "count": 20, "items": {0}, )"
                          R"("keys": "in_turn", "put_share": 1, "at": ["0s", "{1}"]}})",
                          filled_items, to_string(calm / 3 + 1ms)));
   try_append(scenario, "controls",
@@ -156,15 +156,13 @@ Value with_examination(Value scenario, Time quiet, const Value& resolved) {
   return scenario;
 }
 
-std::optional<Fault> fault_in(const Trial& trial, const Value& examined, const Value& resolved) {
-  if (trial.was_stopped || trial.machines == 0) return {};
-  const Time test = duration_of(*named(examined, "controls", "final").find("from"));
-  const std::span<const Value> protocols = items_of(resolved, "protocols");
-  const auto is_lossy = [&](const Value& protocol) {
-    const Value* transport = transport_of(protocol, resolved);
-    return transport != nullptr && number_of(*transport, "loss") > 0;
-  };
-  for (const Value& protocol : protocols) {
+bool is_lossy(const Value& protocol, const Value& resolved) {
+  const Value* transport = transport_of(protocol, resolved);
+  return transport != nullptr && number_of(*transport, "loss") > 0;
+}
+
+std::optional<Fault> fault_in_lookups(const Trial& trial, Time test, const Value& resolved) {
+  for (const Value& protocol : items_of(resolved, "protocols")) {
     if (protocol.find("lookup_timeout") == nullptr) continue;
     const std::string& name = protocol.find("name")->text;
     const auto correct = std::ranges::count_if(trial.lookups, [&](const Ended& ended) {
@@ -172,29 +170,36 @@ std::optional<Fault> fault_in(const Trial& trial, const Value& examined, const V
              ended.result.outcome == Outcome::correct;
     });
     // Loss never ends, and costs a lookup now and then.
-    if (correct < final_lookups - (is_lossy(protocol) ? 10 : 0)) {
+    if (correct < final_lookups - (is_lossy(protocol, resolved) ? 10 : 0)) {
       return Fault{
           fmt::format("{} answers {} of {} lookups rightly", name, correct, final_lookups)};
     }
   }
-  if (items_of(examined, "observers").empty()) return {};
+  return {};
+}
+
+/// Each store has a row before the gets, and one after them.
+std::optional<Fault> fault_in_storage(const Trial& trial, const Value& resolved) {
+  const bool is_lossless =
+      std::ranges::none_of(items_of(resolved, "protocols"),
+                           [&](const Value& protocol) { return is_lossy(protocol, resolved); });
   const Table& stats = trial.result.table("final");
-  for (std::size_t row = 0; row < stats.rows.size(); ++row) {
+  const std::size_t stores = stats.rows.size() / 2;
+  for (std::size_t row = 0; row < stores; ++row) {
     const std::string name = stats.at(row, "protocol").text();
     const Value& store = named(resolved, "protocols", name);
-    const bool is_lossless = std::ranges::none_of(protocols, is_lossy);
-    if (2 * row >= stats.rows.size()) {
-      const double missing = *stats.at(row, "missing").number();
-      const double lost = *stats.at(row, "lost").number();
-      if (missing <= lost || !is_lossless) continue;
+    const double due = std::min(number_of(store, "replicas"), static_cast<double>(trial.machines));
+    const double copies = stats.at(row, "copies_min").number().value_or(due);
+    // Under loss, lookups may pass while the overlay is not yet whole.
+    if (copies < due)
+      return Fault{fmt::format("a value of {} has {} of {} copies", name, copies, due),
+                   is_lossless};
+    const double missing = *stats.at(stores + row, "missing").number();
+    const double lost = *stats.at(stores + row, "lost").number();
+    if (missing > lost && is_lossless) {
       return Fault{
           fmt::format("{} gets of {} find nothing, but {} values are lost", missing, name, lost)};
     }
-    const double due = std::min(number_of(store, "replicas"), static_cast<double>(trial.machines));
-    const double copies = stats.at(row, "copies_min").number().value_or(due);
-    if (copies >= due) continue;
-    // Under loss, lookups may pass while the overlay is not yet whole.
-    return Fault{fmt::format("a value of {} has {} of {} copies", name, copies, due), is_lossless};
   }
   return {};
 }
@@ -208,9 +213,15 @@ std::uint64_t await_recovery(const Value& scenario, const Value& resolved) {
   // Most need far less.
   Time quiet = std::min<Time>(10min, time_allowed(0));
   for (std::uint64_t most_events = 1'000'000;; most_events = 10'000'000) {
-    const Value examined = with_examination(scenario, quiet, resolved);
+    Value examined = with_examination(scenario, quiet, resolved);
     const Trial trial = run_trial(examined, most_events);
-    const std::optional<Fault> fault = fault_in(trial, examined, resolved);
+    if (trial.was_stopped || trial.machines == 0) return trial.result.events;
+    std::optional<Fault> fault = fault_in_lookups(trial, start_of_calm(scenario) + quiet, resolved);
+    if (!fault && !items_of(examined, "observers").empty()) {
+      // The lookups show up dead contacts, which storage must find without their help.
+      list_of(examined, "controls").pop_back();
+      fault = fault_in_storage(run_trial(examined, most_events), resolved);
+    }
     if (!fault) return trial.result.events;
     if (fault->is_overdue || quiet >= time_allowed(trial.most_nodes)) {
       throw Broken{fmt::format("after a quiet {}, {}", to_string(quiet), fault->what), examined};
