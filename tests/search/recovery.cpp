@@ -120,6 +120,13 @@ void add_blackout(Value& scenario) {
   }
 }
 
+/// Replaces the controls. Under heavy blows, the many time-outs clean the tables anyway.
+void add_mild_crash(Value& scenario) {
+  scenario.erase("controls");
+  append(scenario, "controls",
+         R"({"type": "mass_failure", "name": "mild", "at": "1min", "fraction": 0.2})");
+}
+
 struct Fault {
   std::string what;
   /// More time is no excuse for it.
@@ -241,6 +248,7 @@ void check_recovery(const Value& scenario) {
   const Value resolved = check(scenario_of(able)).resolved;
   const std::uint64_t seed = seed_of(scenario);
   if (seed % 7 == 0) add_blackout(able);
+  if (seed % 7 == 1) add_mild_crash(able);
   if (seed % 3 != 0) prolong_cuts(able, 5 * longest_period(resolved, true));
   // Most faults need bad luck, so a short run gets more seeds.
   for (std::uint64_t run = 0, events = 0; run < 25 && events < 100'000; ++run) {
