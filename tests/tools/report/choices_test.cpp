@@ -158,9 +158,8 @@ TEST_CASE("a percentage meets its own boundary, and an empty window has no least
   CHECK(table_column(bench, keys + R"(}, "over_time": "min")", "n", settings) ==
         Words(shares.size(), "1"));
   for (const std::string& share : shares) {
-    const std::string percent = fmt::format("{:.1f}%", 100 * std::stod(share));
-    CHECK(table_column(bench, keys + R"(, "share": ")" + percent + "\"}", "mean", settings) ==
-          Words{share});
+    const std::string rule = fmt::format(R"(, "share": "{:.1f}%"}})", 100 * std::stod(share));
+    CHECK(table_column(bench, keys + rule, "mean", settings) == Words{share});
   }
 }
 
