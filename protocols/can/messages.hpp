@@ -92,8 +92,12 @@ struct TakeoverTimer {
   Zone zone;
   SharedAdvert advert;
 };
+struct SilenceTimer {
+  NodeId peer;
+  Time since;
+};
 
 using Messages = Types<routing::Messages, Update, Join, Vacancy, Handover, Ping, Replica,
-                       HeartbeatTimer, MendTimer, JoinTimer, TakeoverTimer>;
+                       HeartbeatTimer, MendTimer, JoinTimer, TakeoverTimer, SilenceTimer>;
 
 }  // namespace peerlab::can

@@ -120,7 +120,8 @@ class ClosestKnown : public KademliaObserver {
  public:
   std::vector<Column> columns() const override {
     return {Column::label("protocol"),
-            Column::bin("known").meaning("Of the k reachable nodes closest to a node"),
+            Column::bin("known").meaning(
+                "Of the k reachable nodes closest to a node; k is the least of any role"),
             Column::count("share")
                 .pooled(Column::Pooling::share, {"nodes"})
                 .as_share()

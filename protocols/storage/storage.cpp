@@ -7,7 +7,9 @@ namespace peerlab::storage {
 
 void Config::declare(Params& p) {
   p.add("overlay", overlay, "The overlay that decides where a key belongs").shared();
-  p.add("replicas", replicas, "Copies of each value (z), the owner's included")
+  p.add("replicas", replicas,
+        "Copies of each value (z), the owner's included. On CAN, so many for each reality and hash "
+        "function")
       .range(1, 1024)
       .shared();
   p.add("value_bytes", value_size, "The size of a value").at_most(1e12).shared();

@@ -103,3 +103,18 @@ TEST_CASE("a network that was down as a whole merges with the one that newcomers
   CAPTURE(type, seed);
   CHECK(last(net.finish().table("lookup_stats"), "correct") == 300);
 }
+
+TEST_CASE("on slow links, CAN comes back to its calm traffic after a cut") {
+  const RunResult result = run(scenario(R"({
+    "engine": {"type": "event", "until": "10min"}, "transport": {"type": "constant"},
+    "network": {"size": 40, "roles": [{"name": "slow", "share": 0.5, "uplink": "128kbit/s", "downlink": "128kbit/s"}]},
+    "protocols": [{"type": "can"}],
+    "controls": [{"type": "partition", "at": "2min", "duration": "1min"},
+                 {"type": "lookups", "every": "1s", "until": "598s"}],
+    "observers": [{"type": "traffic", "by": "protocol", "every": "2min"},
+                  {"type": "lookup_stats", "every": "2min"}]})"),
+                               GENERATE(1U, 2U, 3U));
+  const std::vector<double> messages = column(result.table("traffic"), "messages");
+  CHECK(messages.back() == Approx(messages.front()).epsilon(0.2));
+  CHECK(last(result.table("lookup_stats"), "correct_share") == 1);
+}
