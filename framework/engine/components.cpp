@@ -64,6 +64,10 @@ void ControlEntry::prepare(Setup& setup) const {
 
 void ObserverEntry::declare(Params& params) {
   observer->declare(params);
+  own_keys.clear();
+  for (const char* key : {"at", "from", "until", "every"}) {
+    if (std::ranges::count(params.all(), key, &Param::name) > 0) own_keys.emplace_back(key);
+  }
   const Params::Yielding yielding(params);
   declare_schedule(params, observer->schedule, "It does not report after this");
   params.add("before", before,

@@ -40,6 +40,8 @@ struct ObserverEntry {
   std::optional<std::string> before{};
   /// That initialiser's number, or `after_start`.
   std::optional<std::size_t> init_place{};
+  /// Those of `at`, `from`, `until` and `every` that are a plugin's own, and no schedule.
+  std::vector<std::string> own_keys{};
   /// With `by_role` these take its place, each with its role's name.
   std::vector<std::pair<std::string, std::unique_ptr<Observer>>> by_role{};
   void declare(Params& params);

@@ -349,11 +349,15 @@ void Kernel::stop() {
     return moment.time > now_ && moment.time < end();
   };
   for (const ObserverEntry& entry : assembly_->observers) {
+    const Schedule& schedule = entry.observer->schedule;
+    const bool never_begins = schedule.from && is_missed(*schedule.from);
     if (entry.observer->covers_intervals()) continue;
-    if (std::ranges::none_of(entry.observer->schedule.at, is_missed)) continue;
-    warn(
-        fmt::format("the run was stopped before a time `at` which '{}' was to report", entry.name));
+    if (!never_begins && std::ranges::none_of(schedule.at, is_missed)) continue;
+    warn(fmt::format("the run was stopped before a time `{}` which '{}' was to report",
+                     never_begins ? "from" : "at", entry.name));
   }
+  if (now_ <= world_.warmup && world_.warmup > Time{})
+    warn("the run was stopped within the warm-up, so tables and figures leave it out");
   note_act();
   world_.end = now_;
   agenda_.end_at(now_);

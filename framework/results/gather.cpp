@@ -79,8 +79,11 @@ class PointGatherer {
     while (has_more && rows.point() == point_) has_more = read_run(rows);
     reports_at_end_ = find_whether_it_reports_at_end();
     if (query_.over_time) {
-      emit_sheet("", [this](const RunCursor& run) {
-        return run.kept_times.count > 0 || run.end >= first_kept_time_ || counts_at_end(run);
+      // A run that goes on past another's final rows has missed no report.
+      const double first_due =
+          std::min(first_kept_time_, reports_at_end_ ? no_time : first_kept_end_);
+      emit_sheet("", [&](const RunCursor& run) {
+        return run.kept_times.count > 0 || run.end >= first_due || counts_at_end(run);
       });
       return has_more;
     }
@@ -114,7 +117,8 @@ class PointGatherer {
         continue;
       }
       run.kept_times.add(time);
-      first_kept_time_ = std::min(first_kept_time_, time);
+      double& first = time == run.end ? first_kept_end_ : first_kept_time_;
+      first = std::min(first, time);
       maker_.add(rows);
     }
     maker_.end_run(run.number, runs_.size(), with_empty_windows(run));
@@ -203,7 +207,12 @@ class PointGatherer {
   void emit_sheet(std::string time, Counts counts) {
     Sheet sheet{point_, std::move(time)};
     for (const RunCursor& run : runs_) {
-      if (run.is_kept && counts(run)) sheet.runs.push_back(static_cast<const Sheet::Run&>(run));
+      if (!run.is_kept) continue;
+      if (counts(run)) {
+        sheet.runs.push_back(static_cast<const Sheet::Run&>(run));
+      } else {
+        sheet.has_all_runs = false;
+      }
     }
     maker_.finish(sheet);
     if (!sheet.series.empty()) emit_(sheet);
@@ -226,7 +235,9 @@ class PointGatherer {
   /// Those at which a run that goes on has rows.
   std::set<double> scheduled_ends_;
   bool reports_at_end_ = false;
+  /// Of the rows of runs that go on, and of final rows.
   double first_kept_time_ = no_time;
+  double first_kept_end_ = no_time;
 };
 
 }  // namespace

@@ -14,6 +14,38 @@ namespace {
 
 constexpr double no_limit = std::numeric_limits<double>::infinity();
 
+bool uses_any(const Value& value, const std::vector<std::string>& vars) {
+  return std::ranges::any_of(vars,
+                             [&value](const auto& name) { return sweep::mentions(value, name); });
+}
+
+/// Sets `steady` to the vars that are the same at all points, and gives the names of the others.
+std::vector<std::string> split_vars(const sweep::Plan& plan, const Value& source, Value& steady) {
+  constexpr std::string_view prefix = "vars.";
+  const Value* vars = source.find("vars");
+  steady = vars != nullptr ? *vars : Value::object();
+  std::vector<std::string> moving;
+  for (std::size_t i = 0; i < plan.paths().size(); ++i) {
+    const std::string& path = plan.paths()[i];
+    if (path == "vars") {
+      for (const Value& all : plan.values(i))
+        std::ranges::transform(all.items, back_inserter(moving), &Value::key);
+    } else if (path.starts_with(prefix) && plan.varies(i)) {
+      moving.push_back(path.substr(prefix.size()));
+    } else if (path.starts_with(prefix)) {
+      steady.set(path.substr(prefix.size()), plan.values(i)[0]);
+    }
+  }
+  for (std::size_t next = 0; next < moving.size(); ++next) {
+    const std::string name = moving[next];
+    steady.erase(name);
+    for (const Value& var : steady.items) {
+      if (sweep::mentions(var, name)) moving.push_back(var.key);
+    }
+  }
+  return moving;
+}
+
 }  // namespace
 
 std::optional<double> to_measure(const std::string& field) {
@@ -42,21 +74,16 @@ std::optional<Quantity> read_quantity(const std::string& text, const Value* vars
 }
 
 SweptNumbers::SweptNumbers(const sweep::Plan& plan, std::size_t path, const Value& source) {
-  const Value* vars = source.find("vars");
-  const auto is_other_var = [&](const std::string& other) {
-    return other.starts_with("vars") && other != plan.paths()[path];
-  };
-  const bool do_vars_vary = std::ranges::any_of(plan.paths(), is_other_var);
+  const std::vector<std::string> moving = split_vars(plan, source, steady_vars);
   std::set<std::string_view> units;
   for (const Value& value : plan.values(path)) {
     if (!value.is(Value::Kind::number) && !value.is(Value::Kind::text)) continue;
     const std::string label = sweep::label_of(value);
-    const auto is_used = [&value](const Value& var) { return sweep::mentions(value, var.key); };
-    if (const auto quantity = read_quantity(label, do_vars_vary ? nullptr : vars)) {
+    if (const auto quantity = read_quantity(label, &steady_vars)) {
       by_label[label] = quantity->number;
       units.insert(quantity->unit);
-    } else if (do_vars_vary && vars != nullptr && std::ranges::any_of(vars->items, is_used)) {
-      obstacle = "'" + label + "' may depend on a var that is swept too";
+    } else if (uses_any(value, moving)) {
+      obstacle = "'" + label + "' depends on a var that is swept too";
     }
   }
   // A bare number counts bytes or ms, but on the cycle engine it may count cycles.

@@ -53,6 +53,8 @@ struct Sheet {
   std::string time{};
   /// Those that count here, which a run does not after it has ended.
   std::vector<Run> runs{};
+  /// Of those that are finished, and whose seeds the filter keeps.
+  bool has_all_runs = true;
   /// As they first come, but a histogram's by rising bin.
   std::vector<Series> series{};
   /// Whether rows of different times were pooled.

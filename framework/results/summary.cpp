@@ -106,9 +106,12 @@ class Summarizer {
   }
 
   void emit(const Sheet& sheet, const Series& series, const Series* baseline) const {
-    Summary summary{sheet.point, series.labels, "",
+    Summary summary{sheet.point,
+                    series.labels,
+                    "",
                     std::vector<Sample>(layout_.columns.size() + derived_.size()),
-                    sheet.runs.size()};
+                    sheet.runs.size(),
+                    sheet.has_all_runs};
     summary.labels[folder_.time_column()] = sheet.time;
     if (baseline != nullptr) {
       summary.baseline = baseline->labels[*protocol_column_];

@@ -21,6 +21,7 @@ struct Summary {
   std::vector<Sample> samples;
   /// How many runs count here: those that had not ended before.
   std::size_t runs = 0;
+  bool has_all_runs = true;
 };
 
 /// A value that is worked out for each run from its other values.

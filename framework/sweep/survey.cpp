@@ -77,6 +77,7 @@ class Surveyor {
     Checked checked = check(scenario);
     const std::vector<Warmup> warmups = find_warmups(scenario, checked.remarks);
     for (std::size_t i = 0; i < warmups.size(); ++i) add(checked.tables[i], warmups[i], point);
+    forgive_vars(scenario.document(), checked.remarks);
     for (Remark& remark : checked.remarks) {
       if (said_.insert(remark.text).second) found_.remarks.push_back(std::move(remark));
     }
@@ -118,6 +119,19 @@ class Surveyor {
   }
 
  private:
+  /// A var that one point does not use may stand in the swept values of another.
+  void forgive_vars(const Value& at_point, std::vector<Remark>& remarks) const {
+    const Value* vars = at_point.find("vars");
+    const Value* swept = document_.find("sweep");
+    if (vars == nullptr || swept == nullptr || remarks.empty()) return;
+    for (const Value& var : vars->items) {
+      if (!mentions(*swept, var.key)) continue;
+      std::erase_if(remarks, [start = var.locate("has no effect")](const Remark& remark) {
+        return remark.text.starts_with(start);
+      });
+    }
+  }
+
   void add(const Table& table, const Warmup& warmup, std::size_t point) {
     auto known = std::ranges::find_if(
         found_.observers, [&](const Observed& other) { return other.table.name == table.name; });

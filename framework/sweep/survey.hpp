@@ -16,7 +16,7 @@ struct Observed {
   bool covers_intervals = false;
   /// `Warmup::ends` at each point. Empty without a warm-up.
   std::vector<double> warmup{};
-  /// As in `Warmup`.
+  /// As in `ObserverEntry`.
   std::vector<std::string> own_keys{};
 
   bool is_warming_up(std::size_t point, double time) const;

@@ -23,17 +23,6 @@ Time last_report(const Schedule& schedule, Time end) {
   return std::ranges::max(schedule.at, {}, &Moment::time).time;
 }
 
-std::vector<std::string> find_own_keys(const Value& item, const Schedule& schedule) {
-  std::vector<std::string> keys;
-  for (const auto& [key, is_read] :
-       {std::pair("at", !schedule.at.empty()), std::pair("from", schedule.from.has_value()),
-        std::pair("until", schedule.until.has_value()),
-        std::pair("every", schedule.every.has_value())}) {
-    if (!is_read && item.find(key) != nullptr) keys.emplace_back(key);
-  }
-  return keys;
-}
-
 }  // namespace
 
 Time time_unit(const Scenario& scenario) {
@@ -100,7 +89,7 @@ std::vector<Warmup> find_warmups(const Scenario& scenario, std::vector<Remark>& 
     all.push_back(
         {covers_intervals,
          static_cast<double>(ends.count()) / static_cast<double>(assembly->engine.unit().count()),
-         find_own_keys(scenario.document().find("observers")->items[all.size()], schedule)});
+         entry.own_keys});
   }
   return all;
 }

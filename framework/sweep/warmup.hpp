@@ -19,7 +19,7 @@ struct Warmup {
   /// In the unit of the `time` column. Rows before it are left out, and an interval that ends at
   /// it.
   double ends = 0;
-  /// Those of `at`, `from`, `until` and `every` that are a plugin's own, and no schedule.
+  /// As in `ObserverEntry`.
   std::vector<std::string> own_keys{};
 };
 

@@ -29,8 +29,8 @@ std::unique_ptr<results::Journal> start_results(const results::Folder& folder, b
   auto journal = std::make_unique<results::Journal>(folder.path, folder.plan.runs(),
                                                     results::Journal::Access::append);
   journal->clear();
+  report::remove_report(folder.path);
   results::remove_results(folder.path);
-  report::remove_figures(folder.path);
   results::write_manifest(folder.path, folder.manifest, folder.plan,
                           [](std::size_t) { return std::nullopt; });
   return journal;
@@ -67,17 +67,19 @@ std::string write_report(const results::Folder& folder, const Arguments& argumen
   return std::move(written.path);
 }
 
-void show_results(const results::Folder& folder, report::Format format,
-                  const Arguments& arguments) {
+std::string show_results(const results::Folder& folder, report::Format format,
+                         const Arguments& arguments) {
   print_tables(folder, format, arguments);
-  if (arguments.has("no-report") || folder.manifest.shard) return;
+  if (arguments.has("no-report") || folder.manifest.shard) return {};
   if (!report::has_gnuplot()) {
-    if (arguments.has("quiet")) return;
-    return say("note", fmt::format("for a report with figures, {}; then run `peerlab report {}`",
-                                   report::how_to_get_gnuplot, shell_word(folder.path)));
+    if (!arguments.has("quiet")) {
+      say("note", fmt::format("for a report with figures, {}; then run `peerlab report {}`",
+                              report::how_to_get_gnuplot, shell_word(folder.path)));
+    }
+    return {};
   }
   try {
-    write_report(folder, arguments);
+    return write_report(folder, arguments);
   } catch (const RunError& error) {
     throw RunError(
         fmt::format("{}. The results are whole: `peerlab report {}` writes the report again",

@@ -27,7 +27,8 @@ Option sd_option();
 void print_tables(const results::Folder& folder, report::Format format, const Arguments& arguments);
 /// Says its warnings, and gives the page's path.
 std::string write_report(const results::Folder& folder, const Arguments& arguments);
-/// Prints the tables, and writes the report.
-void show_results(const results::Folder& folder, report::Format format, const Arguments& arguments);
+/// Prints the tables, and writes the report. Gives the page's path, or "".
+std::string show_results(const results::Folder& folder, report::Format format,
+                         const Arguments& arguments);
 
 }  // namespace peerlab::cli

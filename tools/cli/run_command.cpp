@@ -10,6 +10,7 @@
 #include "cli/output.hpp"
 #include "core/digest.hpp"
 #include "peerlab/error.hpp"
+#include "report/figure_files.hpp"
 #include "report/wording.hpp"
 #include "results/files.hpp"
 #include "results/resume.hpp"
@@ -104,6 +105,8 @@ class Sweep {
 
   void write() {
     if (!journal_) return;
+    // One that was made of fewer runs would pass for these results.
+    if (failures_.size() < missing_.size()) report::remove_report(folder_.path);
     results::write_results(folder_, *journal_, failures_);
     // A shard's journal is what `merge` reads.
     if (folder_.manifest.is_complete && !folder_.manifest.shard) journal_->remove();
@@ -117,12 +120,12 @@ class Sweep {
 
   int finish(report::Format format, double seconds) const {
     const std::size_t done = missing_.size() - failures_.size();
-    if (done > 0 || failures_.empty()) show_results(folder_, format, arguments_);
+    const std::filesystem::path page =
+        done > 0 || failures_.empty() ? show_results(folder_, format, arguments_) : "";
     if (!arguments_.has("quiet")) {
-      const bool has_report = std::filesystem::exists(folder_.path + "/report.html");
       say("", fmt::format("{} in {}; results in {}{}", report::count_of(done, "run"),
                           describe_seconds(seconds), folder_.path,
-                          has_report ? " (open report.html)" : ""));
+                          page.empty() ? "" : " (open " + page.filename().string() + ")"));
     }
     if (failures_.empty()) return 0;
     if (folder_.plan.runs() > 1) {

@@ -106,7 +106,7 @@ Scenario read_scenario(const std::string& path) {
   return read_named(path, {}, sets);
 }
 
-Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins) {
+Study prepare_runs(const Scenario& scenario, const std::vector<File>& plugins) {
   if (const Value* schema = scenario.document().find("$schema")) detail::read_text(*schema);
   Study study{
       results::Folder("", {.source = scenario.document(), .scenario_folder = scenario.folder()})};
@@ -125,11 +125,16 @@ Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins) 
   std::ranges::copy(study.plugin_state.remarks, back_inserter(study.remarks));
   study.costs = std::move(survey.costs);
   study.ends = std::move(survey.ends);
-  report::read_table_specs(study.folder);
-  report::read_figure_specs(study.folder);
   if (manifest.observers.empty()) {
     study.remarks.push_back({Remark::Level::warning, no_observers});
   }
+  return study;
+}
+
+Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins) {
+  Study study = prepare_runs(scenario, plugins);
+  report::read_table_specs(study.folder);
+  report::read_figure_specs(study.folder);
   return study;
 }
 

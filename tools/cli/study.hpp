@@ -27,6 +27,8 @@ inline constexpr const char* no_observers =
 
 /// These throw InputError.
 Study prepare_study(const Scenario& scenario, const std::vector<File>& plugins);
+/// Leaves the tables and figures unread.
+Study prepare_runs(const Scenario& scenario, const std::vector<File>& plugins);
 /// From the first operand and the options below.
 Study prepare_study(const Arguments& arguments);
 

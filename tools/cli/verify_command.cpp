@@ -67,7 +67,7 @@ Study prepare_rerun(const Manifest& manifest, const Arguments& arguments) {
   }
   const std::vector<File> plugins = load_recorded_plugins(manifest, inputs, arguments);
   try {
-    Study study = prepare_study(Scenario(manifest.source, inputs), plugins);
+    Study study = prepare_runs(Scenario(manifest.source, inputs), plugins);
     results::imitate_version(manifest.version, study.folder.plan);
     return study;
   } catch (const InputError&) {

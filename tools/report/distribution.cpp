@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cctype>
 #include <cstdint>
 #include <map>
 #include <set>
@@ -34,12 +35,18 @@ class Distribution {
 
   bool is_merged() const { return dropped_bits_ > 0; }
 
+  void add_word(const std::string& word, double weight) {
+    words_[word] += weight;
+    total_ += weight;
+  }
+
   std::vector<Chart::Point> shares() const {
     std::vector<Chart::Point> points;
-    points.reserve(groups_.size());
+    points.reserve(groups_.size() + words_.size());
     for (const auto& [rank, group] : groups_) {
       points.push_back({Cell(group.greatest).text(), 0, group.weight / total_});
     }
+    for (const auto& [word, weight] : words_) points.push_back({word, 0, weight / total_});
     return points;
   }
 
@@ -77,9 +84,15 @@ class Distribution {
   }
 
   Groups groups_;
+  std::map<std::string, double> words_;
   double total_ = 0;
   unsigned dropped_bits_ = 0;
 };
+
+/// Such as an outcome or a cause. Lists of numbers, such as paths, are too many to draw.
+bool is_a_word(const std::string& field) {
+  return !field.empty() && std::isalpha(static_cast<unsigned char>(field[0])) != 0;
+}
 
 /// The column that weighs a row, for each curve of a series. A histogram's row stands for its
 /// count, and a share of one window would weigh as much as that of any other.
@@ -109,15 +122,19 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
   const bool is_histogram = results::find_bin(selection.layout) == spec.x;
   const results::RowFilter filter =
       is_histogram ? keep_histograms_whole(selection.layout, selection.filter) : selection.filter;
+  const bool is_cdf = spec.type == FigureSpec::Type::cdf;
   std::set<std::string> shown_bins;
   for (results::RowReader rows(folder, selection.observer, filter); rows.next();) {
     const results::Fields& fields = rows.fields();
     seeds.insert(rows.seed());
     const auto x = sweep::to_number(fields[spec.x]);
     if (x && is_histogram && selection.filter.keeps(fields)) shown_bins.insert(Cell(*x).text());
-    for (std::size_t i = 0; x && i < weights.size(); ++i) {
+    const bool is_word = !is_cdf && is_a_word(fields[spec.x]);
+    for (std::size_t i = 0; (x || is_word) && i < weights.size(); ++i) {
       const double weight = weights[i] ? sweep::to_number(fields[*weights[i]]).value_or(0) : 1;
-      if (weight > 0) curves[splitter.series_of(fields) * weights.size() + i].add(*x, weight);
+      if (weight <= 0) continue;
+      Distribution& curve = curves[splitter.series_of(fields) * weights.size() + i];
+      x ? curve.add(*x, weight) : curve.add_word(fields[spec.x], weight);
     }
   }
   Chart chart = splitter.name_curves();
@@ -132,7 +149,6 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
     chart.warnings.emplace_back(
         "`over_time` has no effect on a distribution, which pools all times: pick one by `where`");
   }
-  const bool is_cdf = spec.type == FigureSpec::Type::cdf;
   bool is_merged = false;
   for (const auto& [curve, distribution] : curves) {
     std::vector<Chart::Point>& points = chart.curves[curve].points;

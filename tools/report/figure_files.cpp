@@ -154,9 +154,21 @@ bool is_our_page(const std::string& text) {
          text.ends_with("</pre>\n</body>\n</html>\n");
 }
 
+/// The first that is free or ours.
+fs::path place_of_page(const std::string& folder, bool force) {
+  for (results::FileNames names;;) {
+    fs::path file = fs::path(folder) / (names.claim("report") + ".html");
+    if (force || !is_taken(file) || is_our_page(content_of(file))) return file;
+  }
+}
+
 }  // namespace
 
-void remove_figures(const std::string& folder) { FigureFolder(folder).remove_untouched(); }
+void remove_report(const std::string& folder) {
+  FigureFolder(folder).remove_untouched();
+  std::error_code ignored;
+  fs::remove(place_of_page(folder, false), ignored);
+}
 
 FigureWarnings write_figures(const std::string& folder, std::vector<Plot>& plots, bool force) {
   const FigureFolder figures(folder);
@@ -193,13 +205,9 @@ FigureWarnings write_figures(const std::string& folder, std::vector<Plot>& plots
 }
 
 std::string write_page(const std::string& folder, const std::string& html, bool force) {
-  for (results::FileNames names;;) {
-    std::string name = names.claim("report") + ".html";
-    const fs::path file = fs::path(folder) / name;
-    if (!force && is_taken(file) && !is_our_page(content_of(file))) continue;
-    results::write_file(file.string(), html + page_seal(html));
-    return name;
-  }
+  const fs::path file = place_of_page(folder, force);
+  results::write_file(file.string(), html + page_seal(html));
+  return file.filename().string();
 }
 
 }  // namespace peerlab::report

@@ -10,9 +10,9 @@
 
 namespace peerlab::report {
 
-/// Removes the files under `folder`/figures that are as peerlab wrote them, except those of a
-/// figure that the user has worked on.
-void remove_figures(const std::string& folder);
+/// Removes the page and the files under `folder`/figures that are as peerlab wrote them, except
+/// those of a figure that the user has worked on.
+void remove_report(const std::string& folder);
 
 /// Writes each plot's script and data, and has gnuplot, if it is there, draw them. A plot whose
 /// name a user's file has gets another name, unless `force`. Throws RunError.

@@ -85,7 +85,7 @@ void read_chart(const results::Folder& folder, const Value& spec, FigureSpec& fi
     figure.series.push_back(selection.column(name));
     if (figure.series.back() == figure.x) name.fail("is already the x axis");
   }
-  figure.over_time = selection.over_time(spec, counts_rows ? std::vector<std::size_t>() : figure.y);
+  figure.over_time = selection.over_time(spec);
   figure.x_axis = read_axis(spec, "x");
   figure.y_axis = read_axis(spec, "y");
   if (const Value* given = spec.find("error_bars"))

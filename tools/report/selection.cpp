@@ -196,20 +196,12 @@ void Selection::note_filter(std::vector<std::string>& notes) const {
   }
 }
 
-std::optional<results::Pooling> Selection::over_time(
-    const Value& spec, const std::vector<std::size_t>& columns) const {
+std::optional<results::Pooling> Selection::over_time(const Value& spec) const {
   using enum results::Pooling;
   const Value* given = spec.find("over_time");
   if (given == nullptr) return std::nullopt;
-  const results::Pooling how = std::array{own_pooling(), mean, last, sum, min, max}.at(
+  return std::array{own_pooling(), mean, last, sum, min, max}.at(
       detail::read_choice(*given, {"pooled", "mean", "last", "sum", "min", "max"}));
-  const auto is_cumulative = [this](std::size_t i) {
-    return layout.columns[i].pooling == cumulative;
-  };
-  if ((how == sum || how == min || how == max) && std::ranges::any_of(columns, is_cumulative)) {
-    given->fail("a cumulative share takes `pooled`, `mean` or `last`");
-  }
-  return how;
 }
 
 std::vector<std::string> Selection::describe_pooling(const std::vector<std::size_t>& columns,

@@ -40,9 +40,8 @@ struct Selection {
   results::Pooling own_pooling() const {
     return is_flow_ ? results::Pooling::by_name : results::Pooling::last;
   }
-  /// From the key `over_time`, for these columns.
-  std::optional<results::Pooling> over_time(const Value& spec,
-                                            const std::vector<std::size_t>& columns) const;
+  /// From the key `over_time`.
+  std::optional<results::Pooling> over_time(const Value& spec) const;
   /// "each run's sum over time", or one such phrase for each way that the columns are pooled.
   std::vector<std::string> describe_pooling(const std::vector<std::size_t>& columns,
                                             results::Pooling asked) const;

@@ -152,7 +152,7 @@ class SummaryTables {
     if (grids[0].rows.empty()) grids[0].notes.emplace_back("There are no rows.");
     if (has_end_)
       grids[0].notes.emplace_back(
-          "The runs ended at different times; `end` has the last rows of all.");
+          "The runs ended at different times; `end` has the last rows of each.");
     if (Grid differences = make_grid(paired_, true); most_ > 1 && !differences.rows.empty()) {
       grids.push_back(std::move(differences));
     }
@@ -172,6 +172,7 @@ class SummaryTables {
       line.front.push_back(spec_.selection.brief(summary.labels[stub]));
     line.front.push_back(std::to_string(summary.runs));
     run_counts_.insert(summary.runs);
+    has_all_runs_ = has_all_runs_ && summary.has_all_runs;
     has_end_ = has_end_ || summary.labels[spec_.selection.time] == results::Sheet::end;
     for (const Shown& metric : metrics_) {
       const std::size_t size = line.samples.emplace_back(summary.samples[metric.column]).size();
@@ -203,7 +204,7 @@ class SummaryTables {
       any.has_margins = any.has_margins || column.has_margins;
       any.has_ends = any.has_ends || column.has_ends;
     }
-    if (run_counts_.size() < 2) grid.erase_column(stubs_.size());
+    if (run_counts_.size() < 2 && has_all_runs_) grid.erase_column(stubs_.size());
     if (spec_.has_default_metrics) grid.drop_blank_columns();
     if (most_ > 1) grid.notes.push_back(explain_cells(any));
     if (is_paired && std::ranges::any_of(metrics_, &Shown::is_share)) {
@@ -242,6 +243,7 @@ class SummaryTables {
   std::size_t fewest_ = std::numeric_limits<std::size_t>::max();
   std::size_t most_ = 0;
   std::set<std::size_t> run_counts_;
+  bool has_all_runs_ = true;
   bool has_end_ = false;
 };
 

@@ -30,7 +30,16 @@ Value with_text(Value origin, std::string text) {
   return origin;
 }
 
-TableSpec::Shown read_derived(const Value& expression, TableSpec& table) {
+/// Or the expression would be blank, with no word of why.
+void require_numbers(const results::SweptNumbers& swept, const std::string& path,
+                     const Value& expression) {
+  if (!swept.by_label.empty()) return;
+  expression.fail(fmt::format("the values of `{}` are not numbers to work with{}{}", path,
+                              swept.obstacle.empty() ? "" : ", as ", swept.obstacle));
+}
+
+TableSpec::Shown read_derived(const results::Folder& folder, const Value& expression,
+                              TableSpec& table) {
   const Selection& selection = table.selection;
   results::Derived derived{detail::Formula(expression), {}};
   for (const std::string& name : derived.formula.names()) {
@@ -38,6 +47,8 @@ TableSpec::Shown read_derived(const Value& expression, TableSpec& table) {
     const bool is_label =
         column && *column > 0 &&
         (*column <= selection.time || column == results::find_bin(selection.layout));
+    if (is_label && *column < selection.time)
+      require_numbers(folder.swept[*column - 1], name, expression);
     derived.inputs.push_back(is_label ? *column : selection.metric(with_text(expression, name)));
   }
   table.derived.push_back(std::move(derived));
@@ -45,7 +56,7 @@ TableSpec::Shown read_derived(const Value& expression, TableSpec& table) {
           expression.text, table.digits};
 }
 
-TableSpec::Shown read_shown(const Value& item, TableSpec& table) {
+TableSpec::Shown read_shown(const results::Folder& folder, const Value& item, TableSpec& table) {
   const bool is_object = item.is(Value::Kind::object);
   if (is_object) sweep::allow_keys(item, {"metric", "label", "digits", "share"});
   const Value& metric = is_object ? sweep::required(item, "metric") : item;
@@ -53,7 +64,7 @@ TableSpec::Shown read_shown(const Value& item, TableSpec& table) {
   const bool is_name =
       table.selection.layout.find(text) || text.find_first_of("+-*/^(<>=") == std::string::npos;
   TableSpec::Shown shown =
-      is_name ? table.plain(table.selection.metric(metric)) : read_derived(metric, table);
+      is_name ? table.plain(table.selection.metric(metric)) : read_derived(folder, metric, table);
   if (!is_object) return shown;
   shown.heading = text_or(item, "label", shown.heading);
   if (item.find("digits") != nullptr) shown.digits = read_digits(item);
@@ -61,9 +72,10 @@ TableSpec::Shown read_shown(const Value& item, TableSpec& table) {
   return shown;
 }
 
-std::vector<TableSpec::Shown> read_metrics(const Value& items, TableSpec& table) {
+std::vector<TableSpec::Shown> read_metrics(const results::Folder& folder, const Value& items,
+                                           TableSpec& table) {
   std::vector<TableSpec::Shown> metrics;
-  for (const Value& item : one_or_many(&items)) metrics.push_back(read_shown(item, table));
+  for (const Value& item : one_or_many(&items)) metrics.push_back(read_shown(folder, item, table));
   return metrics;
 }
 
@@ -74,7 +86,7 @@ void take_default_metrics(TableSpec& table) {
     metrics.push_back(table.plain(metric));
 }
 
-void read_summary(const Value& spec, TableSpec& table) {
+void read_summary(const results::Folder& folder, const Value& spec, TableSpec& table) {
   table.digits = read_digits(spec);
   if (const Value* sd = spec.find("sd")) table.shows_deviation = detail::read_bool(*sd);
   if (const Value* labels = spec.find("labels")) {
@@ -85,11 +97,11 @@ void read_summary(const Value& spec, TableSpec& table) {
     }
   }
   if (const Value* metrics = spec.find("metrics")) {
-    table.measures.push_back({"", read_metrics(*metrics, table)});
+    table.measures.push_back({"", read_metrics(folder, *metrics, table)});
   } else {
     take_default_metrics(table);
   }
-  table.over_time = table.selection.over_time(spec, table.inputs());
+  table.over_time = table.selection.over_time(spec);
   if (!table.over_time) return;
   const Value& given = *spec.find("over_time");
   if (table.measures[0].metrics.empty()) given.fail("a log has no metrics to pool");
@@ -112,7 +124,8 @@ void read_comparison(const results::Folder& folder, const Value& spec, TableSpec
   const Selection& selection = table.selection;
   for (const Value& row : one_or_many(&sweep::required(spec, "rows"))) {
     sweep::allow_keys(row, {"label", "metrics", "digits"});
-    std::vector<TableSpec::Shown> metrics = read_metrics(sweep::required(row, "metrics"), table);
+    std::vector<TableSpec::Shown> metrics =
+        read_metrics(folder, sweep::required(row, "metrics"), table);
     std::vector<std::string> headings;
     for (TableSpec::Shown& metric : metrics) {
       headings.push_back(metric.heading);
@@ -151,7 +164,7 @@ TableSpec read_table(const results::Folder& folder, const Value& spec) {
   if (is_comparison) {
     read_comparison(folder, spec, table);
   } else {
-    read_summary(spec, table);
+    read_summary(folder, spec, table);
   }
   return table;
 }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <utility>
 
 #include "sweep/values.hpp"
@@ -126,16 +127,23 @@ class RuleReader {
         !sweep::mentions(*network->find("roles"), text)) {
       item.fail(fmt::format("there is no role '{}'", text));
     }
-    const std::optional<Quantity> quantity = read_quantity(text);
-    const bool has_unit = quantity && !quantity->unit.empty() &&
-                          (swept_ != nullptr ? quantity->unit == unit_ : holds_numbers_);
+    const std::optional<Quantity> quantity = quantity_of(text);
+    const bool is_amount =
+        quantity && (swept_ != nullptr ? swept_->obstacle.empty() &&
+                                             (quantity->unit == unit_ || quantity->unit.empty())
+                                       : holds_numbers_ && !quantity->unit.empty());
     // A slip of the pen would leave nothing out.
     const bool needs_number =
         relation == Relation::unequal && !text.empty() &&
-        (swept_ != nullptr ? sweep::to_number(text).has_value() : holds_numbers_);
+        (swept_ != nullptr ? std::isdigit(static_cast<unsigned char>(text[0])) != 0 || quantity
+                           : holds_numbers_);
     const bool is_number =
-        is_time_ || has_unit || needs_number || (is_share_ && text.ends_with('%'));
+        is_time_ || is_amount || needs_number || (is_share_ && text.ends_with('%'));
     return {relation, is_number ? number_of(text, item) : text};
+  }
+
+  std::optional<Quantity> quantity_of(const std::string& text) const {
+    return read_quantity(text, swept_ != nullptr ? &swept_->steady_vars : nullptr);
   }
 
   std::string number_of(const std::string& text, const Value& item) const {
@@ -154,9 +162,11 @@ class RuleReader {
       item.fail(fmt::format("`{}` is a share, from 0 to 1: write {}%", column_.name, text));
     }
     if (sweep::to_number(text)) return text;
-    if (const auto quantity = read_quantity(text); quantity && !quantity->unit.empty()) {
+    if (const auto quantity = quantity_of(text);
+        quantity && (swept_ != nullptr || !quantity->unit.empty())) {
       const bool is_bare_size = quantity->unit == "B" && swept_ != nullptr && unit_.empty();
-      if (quantity->unit == unit_ || is_bare_size) return Cell(quantity->number).text();
+      if (quantity->unit.empty() || quantity->unit == unit_ || is_bare_size)
+        return Cell(quantity->number).text();
       if (quantity->unit == "bit/s" && unit_ == "B/s") return Cell(quantity->number / 8).text();
       item.fail(fmt::format("`{}` is not in {}, so give a number without a unit", column_.name,
                             quantity->unit));

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <sstream>
 
+#include "peerlab/control.hpp"
 #include "peerlab/observer.hpp"
 #include "tools/cli/bench.hpp"
 
@@ -38,6 +39,15 @@ struct Sampler : Observer {
   void report(const SimulationView& /*simulation*/, Rows& rows) override { rows.add({7}); }
 };
 PEERLAB_OBSERVER(Sampler, "sampler", "For tests");
+
+/// With seed s, the run ends after s and a half seconds.
+struct Halt : Control {
+  void run(Simulation& simulation) override {
+    simulation.wake_at(static_cast<int>(simulation.seed()) * 1s + 500ms, 0);
+  }
+  void on_wake(Simulation& simulation, std::uint64_t /*token*/) override { simulation.stop(); }
+};
+PEERLAB_CONTROL(Halt, "halt", "For tests");
 
 const std::string bursts = R"({
   "engine": {"until": "5s"}, "network": {"size": 2}, "seeds": [1, 2, 3],
@@ -102,6 +112,8 @@ TEST_CASE("a window without rows counts as 0") {
         Words{"20"});
   CHECK(over(R"("mean")", {"--set", R"(observers.0={"type": "sampler", "every": 10, "from": "x"})",
                            "--set", "warmup=1s"}) == Words{"7"});
+  CHECK(over(R"("mean")", {"--set", R"(observers.0={"type": "burst"})", "--vary",
+                           R"(observers.burst.at=[],["1s", "3s"])"}) == Words{"10"});
   CHECK(over(R"("mean")", {"--set", "warmup=1s"}) == Words{"5"});
   CHECK(over(R"("mean")", {"--set", "observers.burst.until=3500"}) == Words{"10"});
   CHECK(over(R"("mean")", {"--set", R"(observers.0={"type": "burst", "at": [1, "end"]})", "--set",
@@ -136,6 +148,8 @@ TEST_CASE("swept values are compared by what they come to, or not at all") {
   };
   CHECK(kept("N,4*N,256", ">=32") == Words{"4*N", "256"});
   CHECK(kept("N,2*N", "!=32") == Words{"N"});
+  CHECK(kept("32,64", "!=2^6") == Words{"32"});
+  CHECK(kept("32,64", "4*N") == Words{"64"});
   CHECK(kept("1000,20000", ">5kB") == Words{"20000"});
   CHECK(kept("1Mbit/s,unlimited", "<unlimited") == Words{"1Mbit/s"});
   const auto refusal = [&bench](const std::string& where) {
@@ -146,6 +160,83 @@ TEST_CASE("swept values are compared by what they come to, or not at all") {
   };
   CHECK_THAT(refusal(R"("vars.v": ">10ms")"), says("the same unit"));
   CHECK_THAT(refusal(R"("seed": "!=1-2")"), says("is not a number"));
+  CHECK_THAT(expect(2, bench.run("out", {"--force", "--vary", "network.size=2,3", "--set",
+                                         R"(tables=[{"where": {"network.size": "!=2x3"}}])"}))
+                 .err,
+             says("is not a number"));
+}
+
+TEST_CASE("a swept value is a number unless a var that it uses is swept too") {
+  const Bench bench(bursts);
+  const Words sizes{"--set",   R"(vars={"N": 2, "M": "2 * N", "r": 1})",
+                    "--vary",  "network.size=5,M",
+                    "--seeds", "1"};
+  const std::string keys = R"("over_time": "sum", "metrics": "items / network.size")";
+  CHECK(table_column(bench, keys, "mean", sizes + Words{"--vary", "vars.r=1,2"}) ==
+        Words{"4", "4", "5", "5"});
+  CHECK_THAT(expect(2, bench.run("out", sizes + Words{"--force", "--vary", "vars.N=2,3", "--set",
+                                                      "tables=[{" + keys + "}]"}))
+                 .err,
+             says("'M' depends on a var that is swept too"));
+}
+
+TEST_CASE("a var that only some swept values use gets no warning") {
+  const Bench bench(
+      R"({"engine": {"until": "1s"}, "vars": {"N": 2, "idle": 1}, "network": {"size": 1},
+      "sweep": {"network.size": ["N", 3]}})");
+  CHECK_THAT(expect(0, bench.command({"check", "s.json"})).err,
+             says("vars.idle") && !says("vars.N"));
+}
+
+TEST_CASE("runs that a rule on time or the warm-up leaves out are no zeros, and are missed") {
+  const Bench bench(R"({"engine": {"until": "5s"}, "network": {"size": 2}, "seeds": [1, 2, 3],
+      "controls": [{"type": "halt"}], "observers": [{"type": "sampler", "from": "x"}]})");
+  const std::string early = R"("over_time": "pooled", "where": {"time": "<3s"})";
+  CHECK(table_column(bench, early, "mean") == Words{"7"});
+  CHECK(table_column(bench, early, "n") == Words{"2"});
+  const Ending late = expect(0, bench.run("late", {"--set", "warmup=3s"}));
+  CHECK_THAT(late.err, says("stopped within the warm-up"));
+  CHECK_THAT(late.out, says(" runs "));
+  CHECK_THAT(expect(0, bench.run("all")).out, !says("  runs "));
+  CHECK_THAT(expect(0, bench.run("from", {"--set",
+                                          R"(observers.0={"type": "network_size", "from": "3s"})"}))
+                 .err,
+             says("before a time `from`"));
+}
+
+TEST_CASE("a cumulative share is drawn under any `over_time`") {
+  const Bench bench;
+  const auto over = [&bench](const std::string& how) {
+    return draw(
+        bench,
+        R"("x": "bin", "y": "cumulative", "where": {"protocol": "chord"}, "over_time": ")" + how +
+            '"',
+        {"--set", R"(observers=[{"type": "lookup_histogram", "every": "1s", "measure": "hops"}])"});
+  };
+  const Points pooled = over("pooled");
+  CHECK(over("min") == pooled);
+  CHECK_THAT(bench.read("stderr"), says("no effect on cumulative"));
+  for (const auto& [bin, greatest] : over("max")) {
+    double most = 0;
+    for (const CsvRow& row : bench.rows("out/lookup_histogram.csv", {{"protocol", "chord"}})) {
+      if (std::stod(row.at("bin")) <= bin) most = std::max(most, std::stod(row.at("cumulative")));
+    }
+    CHECK(greatest == most);
+  }
+}
+
+TEST_CASE("bars over a log's words show their shares") {
+  const Bench bench;
+  const Points bars = draw(
+      bench,
+      R"("type": "bars", "observer": "lookup_log", "x": "outcome", "where": {"protocol": "chord"})",
+      {"--set", "protocols.chord.hop_limit=2"});
+  const auto count = [&bench](const char* outcome) {
+    return static_cast<double>(
+        bench.rows("out/lookup_log.csv", {{"protocol", "chord"}, {"outcome", outcome}}).size());
+  };
+  REQUIRE(bars.size() == 2);
+  CHECK(bars[1].second == Approx(count("failed") / (count("correct") + count("failed"))));
 }
 
 TEST_CASE("a percentage meets its own boundary, and an empty window has no least share") {

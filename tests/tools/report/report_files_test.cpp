@@ -150,6 +150,25 @@ TEST_CASE("a figure that was copied under another name is the user's") {
   CHECK((bench.has("out/figures/mine.gp") && bench.has("out/figures/mine.dat")));
 }
 
+TEST_CASE("new rows remove the report of the old ones, and spare the user's page") {
+  const Bench bench;
+  const auto report = [&bench] {
+    expect(0, bench.command({"report", "out"}, [] { setenv("PATH", "/nonexistent", 1); }));
+  };
+  expect(0, bench.run("out", {"--seeds", "1..2", "--shard", "1/1"}));
+  bench.write("out/report.html", "mine");
+  report();
+  REQUIRE(bench.has("out/report-2.html"));
+  std::filesystem::resize_file(bench.path("out/runs.journal"), 10);
+  CHECK_THAT(expect(0, bench.run("out", {"--seeds", "1..2", "--shard", "1/1", "--resume"})).err,
+             !says("open report"));
+  CHECK(!bench.has("out/report-2.html"));
+  CHECK(bench.read("out/report.html") == "mine");
+  report();
+  expect(0, bench.run("out", {"--force"}));
+  CHECK(!bench.has("out/report-2.html"));
+}
+
 TEST_CASE("run refuses a folder with a file that its results would replace") {
   const Bench bench;
   const std::string name = GENERATE("files/graph_export-time4000-seed1.edges", "runs.journal");
