@@ -26,17 +26,26 @@ class Partition : public Control {
   void prepare(Setup& setup) override {
     roles_.prepare(setup);
     detail::warn_of_idle_until(schedule, setup);
-    if (!setup.given("regions")) {
-      if (!roles_.is_all() && !setup.given("fraction")) fraction_ = 1;
-      if (fraction_ == 0 || (fraction_ == 1 && roles_.is_all()))
-        setup.no_effect({"fraction"}, one_sided);
-      return;
+    const bool by_region = setup.given("regions");
+    if (by_region) {
+      if (setup.given("fraction")) setup.fail("fraction", "cannot be combined with `regions`");
+      is_cut_off_.resize(setup.regions().size());
+      for (const std::string& name : region_names_)
+        is_cut_off_[setup.region("regions", name)] = true;
+    } else if (!roles_.is_all() && !setup.given("fraction")) {
+      fraction_ = 1;
     }
-    if (setup.given("fraction")) setup.fail("fraction", "cannot be combined with `regions`");
-    is_cut_off_.resize(setup.regions().size());
-    for (const std::string& name : region_names_) is_cut_off_[setup.region("regions", name)] = true;
-    if (std::count(is_cut_off_.begin(), is_cut_off_.end(), !is_cut_off_[0]) == 0) {
-      setup.no_effect({"regions"}, one_sided);
+    const bool takes_none = by_region ? region_names_.empty() : fraction_ == 0;
+    const bool takes_all =
+        by_region ? std::count(is_cut_off_.begin(), is_cut_off_.end(), false) == 0 : fraction_ == 1;
+    is_never_split_ = takes_none || (takes_all && roles_.is_all());
+    if (is_never_split_) {
+      setup.no_effect({by_region ? "regions" : "fraction"}, "here: one side of the split is empty");
+    }
+    const Time first = schedule.at.empty() ? schedule.first()
+                                           : std::ranges::min(schedule.at, {}, &Moment::time).time;
+    if (duration_ && first <= setup.end() && first + *duration_ > setup.end()) {
+      setup.warn("duration", "the run ends before any split does");
     }
   }
 
@@ -46,16 +55,16 @@ class Partition : public Control {
     const Network& network = simulation.network();
     std::vector<NodeId> machines = roles_.machines(network).list();
     if (is_cut_off_.empty()) {
-      const std::size_t up = machines.size();
+      const auto up = static_cast<double>(machines.size());
       simulation.random().shuffle(machines);
-      machines.resize(static_cast<std::size_t>(std::llround(fraction_ * static_cast<double>(up))));
-      if ((machines.empty() || machines.size() == up) && fraction_ > 0 && fraction_ < 1) {
-        simulation.warn("partition: with so few nodes, `fraction` leaves one side empty");
-      }
-      for (const NodeId node : machines) simulation.cut_off(node, split);
+      machines.resize(static_cast<std::size_t>(std::llround(fraction_ * up)));
     } else {
-      for (const NodeId node : machines) place(simulation, node, split);
+      std::erase_if(machines, [&](NodeId node) { return !is_cut_off_[network.region(node)]; });
     }
+    if ((machines.empty() || machines.size() == network.machines().size()) && !is_never_split_) {
+      simulation.warn("partition: a split began with one side empty");
+    }
+    for (const NodeId node : machines) simulation.cut_off(node, split);
     for (const NodeId node : network.machines_down()) place(simulation, node, split);
     if (duration_) simulation.wake_at(simulation.now() + *duration_, split);
   }
@@ -72,8 +81,6 @@ class Partition : public Control {
   }
 
  private:
-  static constexpr const char* one_sided = "here: one side of the split is empty";
-
   void place(Simulation& simulation, NodeId node, std::uint64_t split) const {
     if (!roles_.has(simulation.network(), node)) return;
     if (is_cut_off_.empty() ? simulation.random().chance(fraction_)
@@ -88,6 +95,8 @@ class Partition : public Control {
   std::optional<Time> duration_;
   /// By region; empty for a random split.
   std::vector<bool> is_cut_off_;
+  /// The file alone shows it, and so `check` has warned of it.
+  bool is_never_split_ = false;
   /// Splits end in the order in which they began, so those that hold are [first_open_, splits_).
   std::uint64_t first_open_ = 0;
   std::uint64_t splits_ = 0;

@@ -114,7 +114,9 @@ void Kernel::take_leave(NodeId node) {
   const auto may_speak = [](const HostBase* host) {
     return host->abilities.has_leave && !host->abilities.has_direct_access;
   };
-  const bool is_in_doubt = current_control_ && std::ranges::any_of(world_.hosts, may_speak) &&
+  // On limited links, a node that leaves still sends what it has queued.
+  const bool is_in_doubt = current_control_ && !assembly_->has_limited_links &&
+                           std::ranges::any_of(world_.hosts, may_speak) &&
                            !were_leavers_heard_[*current_control_];
   const std::uint64_t before = is_in_doubt ? count_sent() : 0;
   // From the top of the stack, so that a protocol can still use those below it.

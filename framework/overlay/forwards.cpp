@@ -40,6 +40,9 @@ void NodeBase::claim(Lookup& lookup, Peer owner) const { as_overlay(host_).claim
 bool NodeBase::is_open(const Lookup& lookup) const {
   return lookup.source == self_ && as_overlay(host_).is_open(shard_, lookup);
 }
+bool NodeBase::is_last_attempt(const Lookup& lookup) const {
+  return as_overlay(host_).is_last_attempt(self_, lookup.attempt);
+}
 
 void NodeBase::lift_deadline(const Lookup& lookup) const {
   require_source(lookup, self_);
@@ -70,8 +73,9 @@ std::string_view Protocol::marked_hops() const { return as_overlay(*this).abilit
 bool Protocol::can_store() const { return as_overlay(*this).abilities.can_store; }
 bool Protocol::finds_holders() const { return as_overlay(*this).abilities.finds_holders; }
 std::size_t Protocol::replica_limit() const {
-  std::size_t least = as_overlay(*this).replica_limit();
-  for (const auto& variant : as_overlay(*this).host.variants) {
+  const detail::OverlayMember& base = as_overlay(*this);
+  std::size_t least = base.host.are_own_settings_used ? base.replica_limit() : NodeId::max_slots;
+  for (const auto& variant : base.host.variants) {
     if (variant) least = std::min(least, variant->replica_limit());
   }
   return least;

@@ -154,6 +154,10 @@ bool OverlayMember::is_open(const Shard& shard, const Lookup& lookup) const {
   return ledger_->page(shard).open.find(lookup.ticket) != nullptr;
 }
 
+bool OverlayMember::is_last_attempt(NodeId source, std::uint8_t attempt) const {
+  return attempt >= settings_of(source).retries_;
+}
+
 void OverlayMember::lift_deadline(Shard& shard, const Lookup& lookup) const {
   OpenLookup* open = ledger_->page(shard).open.find(lookup.ticket);
   if (open == nullptr || settings_of(lookup.source).has_own_lookup_timeout_) return;
@@ -213,7 +217,7 @@ void OverlayMember::fail(Shard& shard, Lookup lookup, std::string_view cause,
   OpenLookup* open = ledger_->page(shard).open.find(lookup.ticket);
   if (open == nullptr || open->attempt != lookup.attempt) return;
   if (cause == "hop_limit") ++ledger_->page(shard).counts[host.index].at_hop_limit;
-  if (open->attempt >= settings_of(open->source).retries_) {
+  if (is_last_attempt(open->source, open->attempt)) {
     lookup.owner = {};
     end(shard, std::move(lookup), Outcome::failed, cause, purpose);
     return;

@@ -272,6 +272,7 @@ class Assembler {
       return std::ranges::count(by_role, role, [](const auto& own) { return own.first; }) > 0;
     };
     const bool is_base_used = !std::ranges::all_of(roles_in_use(assembly_), has_own);
+    host.are_own_settings_used = is_base_used;
     for (const Value& setting : item.items) {
       const auto sets_it = [&setting](const Value& own) {
         return own.find(setting.key) != nullptr;
@@ -279,6 +280,10 @@ class Assembler {
       if (!is_base_used && std::ranges::all_of(entry.by_role.items, sets_it)) {
         setup_.no_effect({setting.key}, "here: every role has its own");
       }
+    }
+    if (const auto other = static_cast<underlay::RoleId>(assembly_.network.roles.size());
+        has_own(other) && std::ranges::count(roles_in_use(assembly_), other) == 0) {
+      setup_.warn("by_role", "no machine is left over for the role 'other'");
     }
     remarks.close(is_base_used ? item : Value{});
     for (const auto& [role, settings] : by_role) {

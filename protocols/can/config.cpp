@@ -56,7 +56,7 @@ void Config::prepare(Setup& setup) {
     setup.warn("landmarks",
                "only nodes that are up at time 0 are landmarks, so there may be fewer");
   }
-  if (setup.latency().least == setup.latency().worst) {
+  if (setup.latency().least == setup.latency().worst && !setup.has_limited_links()) {
     const char* cause = setup.on_cycle_engine()
                             ? "has no effect on the cycle engine, where messages take no time"
                             : "has no effect on delays where all messages take the same time";

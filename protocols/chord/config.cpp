@@ -94,7 +94,9 @@ void Config::prepare(Setup& setup) {
 std::string_view Config::why_delays_are_equal(const Setup& setup) {
   if (setup.on_cycle_engine()) return "on the cycle engine, where messages take no time";
   const LatencyBounds bounds = setup.latency();
-  return bounds.least == bounds.worst ? "where all latencies are equal" : "";
+  return bounds.least == bounds.worst && !setup.has_limited_links()
+             ? "where all latencies are equal"
+             : "";
 }
 
 std::uint32_t Config::hop_limit_for(std::size_t nodes) const {

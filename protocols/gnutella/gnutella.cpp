@@ -93,6 +93,8 @@ class Gnutella {
     Lookup lookup;
     /// The source's.
     std::uint32_t ttl = 0;
+    /// It is a repeat, or cannot be repeated. Most first floods reach `ttl` and yet find the file.
+    bool minds_ttl = false;
     static std::size_t bytes() { return 23 + 2 + 8; }
   };
   struct QueryHit {
@@ -144,11 +146,12 @@ class Gnutella {
   const std::vector<NodeId>& neighbors() const { return links_; }
 
   void on_lookup(Node& node, Lookup lookup) {
-    search(node, node.self(), std::move(lookup), node.config().hop_limit);
+    const bool minds_ttl = lookup.attempt > 0 || node.is_last_attempt(lookup);
+    search(node, node.self(), {std::move(lookup), node.config().hop_limit, minds_ttl});
   }
   void on_message(Node& node, NodeId from, Query query) {
     node.count_hop(query.lookup);
-    search(node, from, std::move(query.lookup), query.ttl);
+    search(node, from, std::move(query));
   }
   void on_message(Node& node, NodeId /*from*/, QueryHit hit) {
     pass_back(node, std::move(hit.lookup));
@@ -219,7 +222,8 @@ class Gnutella {
     probes_left_ = probes_after_partition;
   }
 
-  void search(Node& node, NodeId from, Lookup lookup, std::uint32_t ttl) {
+  void search(Node& node, NodeId from, Query query) {
+    auto& [lookup, ttl, minds_ttl] = query;
     const Config& config = node.config();
     const Time lifetime = std::max(from_ms(to_ms(node.timeout()) * (ttl + 1)), config.memory);
     if (!back_pointers_.add(lookup, from, node.now(), lifetime)) return;
@@ -228,11 +232,12 @@ class Gnutella {
     // A hit does not stop the flood, unless the user had the file all along.
     if (lookup.hops < ttl && !node.is_lying() && !(is_hit && from == node.self())) {
       for (const NodeId neighbor : links_) {
-        if (neighbor != from) node.send(neighbor, Query{lookup, ttl});
+        if (neighbor != from) node.send(neighbor, query);
       }
     }
-    if (lookup.hops == ttl && lookup.attempt > 0 && !std::exchange(has_warned_, true)) {
-      node.warn("queries that had to be repeated reached `ttl`, so files may be out of reach");
+    if (lookup.hops == ttl && minds_ttl && !std::exchange(has_warned_, true)) {
+      node.warn(
+          "queries reached `ttl` on a repeat or a last attempt, so files may be out of reach");
     }
     if (!is_hit) return;
     node.claim(lookup);

@@ -59,6 +59,8 @@ class NodeBase : public detail::NodeCore {
   void claim(Lookup& lookup, Peer owner) const;
   /// At the source: whether it still waits for this lookup.
   bool is_open(const Lookup& lookup) const;
+  /// At the source: whether it gives up if this attempt fails.
+  bool is_last_attempt(const Lookup& lookup) const;
   /// At the source, before a long transfer: from here on, the time-outs of its own requests end
   /// this attempt. A `lookup_timeout` that the scenario sets still holds.
   void lift_deadline(const Lookup& lookup) const;

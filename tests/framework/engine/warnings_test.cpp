@@ -35,6 +35,8 @@ TEST_CASE("pending lookups and limits that are reached get a warning") {
   CHECK_THAT(warnings_of({"engine.until=200ms"}), says("over 1%") && says("pending"));
   CHECK_THAT(warnings_of({"protocols.0.hop_limit=2"}), says("reached `hop_limit`"));
   CHECK_THAT(warnings_of({"protocols.0.lookup_timeout=160ms"}), says("reached `lookup_timeout`"));
+  CHECK_THAT(warnings_of({R"(protocols.0={"type": "gnutella", "ttl": 2, "retries": 0})"}),
+             says("reached `ttl`"));
   CHECK_THAT(warnings_of({"transport.loss=0.5"}), says("`resends` stops at 20"));
 }
 
@@ -170,9 +172,43 @@ TEST_CASE("leaving gets a warning where it is the same as crashing") {
   Settings stored{leave, "controls.0.at=30s",
                   R"(protocols=[{"type": "kademlia"}, {"type": "storage"}])"};
   CHECK_THAT(warnings_of(stored), says("just as in a crash"));
+  Settings queued = stored;
+  queued.emplace_back("network.uplink=1Mbit/s");
+  CHECK_THAT(warnings_of(queued), !says("just as in a crash"));
   stored.emplace_back(R"(controls=[{"type": "put_get", "count": 20},
       {"type": "mass_failure", "at": "30s", "fraction": 0.5, "departure": "leave"}])");
   CHECK(warnings_of(stored).empty());
+}
+
+TEST_CASE("a cut gets a warning if a side is empty or it never ends, and only then") {
+  const auto of = [](const std::string& keys) {
+    return warnings_of({R"(network.roles=[{"name": "few", "count": 4}])",
+                        R"(network.regions=[{"name": "tiny", "share": 0.001}])",
+                        R"(controls=[{"type": "partition", )" + keys + "}]"});
+  };
+  CHECK_THAT(of(R"("roles": ["few"], "regions": ["tiny", "other"])"), !says("empty"));
+  CHECK_THAT(of(R"("roles": ["few"], "fraction": 0.9)"), !says("empty"));
+  CHECK_THAT(of(R"("roles": ["few", "other"])"), says("one side empty"));
+  CHECK_THAT(of(R"("regions": ["tiny"])"), says("one side empty"));
+  CHECK_THAT(of(R"("at": "30s", "duration": "31s")"), says("ends before any split does"));
+  CHECK_THAT(of(R"("at": "30s", "duration": "29s")"), !says("ends before"));
+}
+
+TEST_CASE("a choice by round trips is not idle where links have rates") {
+  const std::string protocol = GENERATE(R"({"type": "chord", "finger_candidates": 4})",
+                                        R"({"type": "can", "rtt_routing": true})");
+  CHECK_THAT(warnings_of({"protocols.0=" + protocol}), says("has no effect"));
+  CHECK(warnings_of({"protocols.0=" + protocol, "network.uplink=1Mbit/s"}).empty());
+}
+
+TEST_CASE("settings that no node has limit nothing") {
+  const Settings roles{
+      R"(network.roles=[{"name": "all", "share": 1}])",
+      R"(protocols=[{"type": "kademlia", "k": 2, "by_role": {"all": {"k": 6}, "other": {"k": 7}}},
+                                     {"type": "storage", "replicas": 5}])",
+      R"(observers=[{"type": "closest_known"}])"};
+  CHECK(last(run(scenario(quiet_ring, roles)).table("closest_known"), "known") == 6);
+  CHECK_THAT(warnings_of(roles), says("no machine is left over"));
 }
 
 TEST_CASE("a default hop limit follows a network that grows") {

@@ -201,6 +201,8 @@ class HostBase : public Protocol {
   const char* link_lines = nullptr;
   /// By role, for `by_role`: hosts without nodes, which hold other parameters. Some are null.
   std::vector<std::unique_ptr<HostBase>> variants;
+  /// False if every role has a variant.
+  bool are_own_settings_used = true;
   std::vector<const underlay::Misconduct*> misconduct;
   /// Where this protocol's turns probably pick a neighbour: one that it uses, or itself; or null.
   const HostBase* neighbor_source = nullptr;

@@ -58,6 +58,7 @@ class OverlayMember : public Member {
   std::size_t pending(underlay::RoleId role) const;
   void open(Shard& shard, OpenLookup lookup, Purpose purpose) const;
   bool is_open(const Shard& shard, const Lookup& lookup) const;
+  bool is_last_attempt(NodeId source, std::uint8_t attempt) const;
   void lift_deadline(Shard& shard, const Lookup& lookup) const;
   void claim(Lookup& lookup, Peer owner);
   void fail(Shard& shard, Lookup lookup, std::string_view cause, Purpose purpose) const;
