@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "scenario/json.hpp"
 #include "search/generator.hpp"
 #include "search/laws.hpp"
 #include "search/trial.hpp"
@@ -35,7 +36,7 @@ void take_out_failing_settings(Value& protocol, bool has_drawn_latency) {
 void take_out_failing_links(Value& machines) {
   for (const char* key : {"reachable", "nat_timeout", "queue"}) machines.erase(key);
   for (Value& setting : machines.items) {
-    if (setting.text.ends_with("kbit/s")) setting.text = "1Mbit/s";
+    if (setting.text.ends_with("kbit/s")) setting.text = "100kbit/s";
     if (setting.key == "roles") std::ranges::for_each(setting.items, take_out_failing_links);
   }
 }
@@ -137,7 +138,7 @@ constexpr int final_lookups = 100;
 constexpr int filled_items = 40;
 
 /// Adds lookups after this long, a count of the replicas ten of the storage's periods later, and
-/// then a get of each value.
+/// then a get of each value. Neither come at once, which on slow links would be a disturbance.
 Value with_examination(Value scenario, Time quiet, const Value& resolved) {
   const Time calm = start_of_calm(scenario);
   const Time test = calm + quiet;
@@ -149,13 +150,13 @@ Value with_examination(Value scenario, Time quiet, const Value& resolved) {
                          R"("keys": "in_turn", "put_share": 1, "at": ["0s", "{1}"]}})",
                          filled_items, to_string(calm / 3 + 1ms)));
   try_append(scenario, "controls",
-             fmt::format(R"({{"type": "put_get", "name": "read", "count": {0}, "items": {0}, )"
-                         R"("keys": "in_turn", "put_share": 0, "at": "{1}"}})",
-                         filled_items, to_string(test + rest + 1ms)));
+             fmt::format(R"({{"type": "put_get", "name": "read", "items": {}, "keys": "in_turn", )"
+                         R"("put_share": 0, "every": "1s", "from": "{}", "until": "{}"}})",
+                         filled_items, to_string(test + rest + 1ms),
+                         to_string(test + rest + filled_items * 1s)));
   try_append(scenario, "observers",
              fmt::format(R"({{"type": "storage_stats", "name": "final", "at": ["{}", "end"]}})",
                          to_string(test + rest)));
-  // Not at once, which on slow links would be a disturbance of its own.
   append(scenario, "controls",
          fmt::format(R"({{"type": "lookups", "name": "final", "every": "1s", )"
                      R"("from": "{}", "until": "{}"}})",
@@ -163,7 +164,10 @@ Value with_examination(Value scenario, Time quiet, const Value& resolved) {
   return scenario;
 }
 
+/// On slow links an answer comes late now and then, which is as if it were lost.
 bool is_lossy(const Value& protocol, const Value& resolved) {
+  if (detail::to_json(*resolved.find("network")).find("\"100000bit/s") != std::string::npos)
+    return true;
   const Value* transport = transport_of(protocol, resolved);
   return transport != nullptr && number_of(*transport, "loss") > 0;
 }
