@@ -83,6 +83,8 @@ class Gate final : public Member {
     /// By role and `tally_index`, where they are metered.
     std::vector<Tally> tallies{};
     Passage passage{};
+    /// When the callee's uplink would be free, but for what the running handler has sent.
+    double free_before_handler = 0;
     /// Negative where more were received here than sent.
     std::int64_t in_transit = 0;
     Time longest_transit{};

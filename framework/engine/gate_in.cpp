@@ -156,8 +156,12 @@ const Passage* Gate::deliver(Shard& shard, Boxed<Transit>& transit) {
 Passage& Gate::passage_of(const Shard& shard, const Transit& transit) {
   if (Witness* witness = host.world->witness) [[unlikely]]
     witness->on_arrival(transit.event.time(), transit.mark);
+  Lane& lane = lanes_[shard.index];
+  if (transit.event.action() == Action::request && host.network->is_up(transit.event.to))
+    lane.free_before_handler =
+        group.links.free_at(AccessLinks::up, group.machine_of(transit.event.to));
   const Time waited = shard.now - transit.event.time() - transit.latency;
-  return lanes_[shard.index].passage = {transit.event.at(shard.now), transit.origin, waited};
+  return lane.passage = {transit.event.at(shard.now), transit.origin, waited};
 }
 
 [[gnu::noinline]] void Gate::hold(Shard& shard, Transit* transit, Time until, Step step) {

@@ -72,8 +72,11 @@ Gate::Fate Gate::depart(Shard& shard, Transit& transit) {
   const auto now = static_cast<double>(shard.now.count());
   AccessLinks::Turn turn{false, now, now};
   if (!transit.is_local) turn = enter(AccessLinks::up, transit.from_machine, now, transit, shard);
-  if (turn.is_behind_bulk && transit.event.action() == Action::reply) {
-    excuse_wait(*box_of<CallHead>(transit.event), turn.start - now);
+  if (transit.event.action() == Action::reply) {
+    // A handler gives its answer last, where a real peer would answer before it tells others.
+    const double ready =
+        turn.is_behind_bulk ? now : std::max(now, lanes_[shard.index].free_before_handler);
+    excuse_wait(*box_of<CallHead>(transit.event), turn.start - ready);
   }
   const auto latency = static_cast<double>(std::max(transit.latency, Time{}).count());
   transit.left = turn.end;

@@ -50,8 +50,11 @@ class AccessLinks {
                                     std::size_t lane) {
     return enter(machines_[machine.index()].ends[side], side, machine, now, bytes, lane);
   }
+  double free_at(Side side, NodeId machine) const {
+    return machines_[machine.index()].ends[side].free;
+  }
   bool is_idle(Side side, NodeId machine, double now) const {
-    return machines_[machine.index()].ends[side].free <= now;
+    return free_at(side, machine) <= now;
   }
   /// `enter` for an end that is idle, with nothing counted. Gives when the message has passed.
   double enter_idle(Side side, NodeId machine, double now, std::uint64_t bytes) {

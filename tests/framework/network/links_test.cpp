@@ -149,6 +149,16 @@ TEST_CASE("a default time-out waits for a peer that is busy with large messages"
   CHECK(talk.finish().warnings.empty());
 }
 
+TEST_CASE("a default time-out waits for what the request's handler sends, and not for a backlog") {
+  Talk talk({"network.uplink=8kbit/s"});
+  talk.ask(0, 1, Question{{}, 100, false, 5});
+  talk.send(3, 4, 100, 5);
+  talk.ask(2, 3, Question{});
+  talk.run_for(10s);
+  CHECK(talk[0].answered == Times{100ms + 50ms + 5 * 100ms + 100ms + 50ms});
+  CHECK(talk[2].answered.empty());
+}
+
 TEST_CASE("late answers are warned of on unlimited links too") {
   for (const bool is_short : {false, true}) {
     Talk talk({R"(transport={"type": "uniform", "min": "10ms", "max": "100ms"})",

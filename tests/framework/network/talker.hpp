@@ -22,6 +22,8 @@ struct Question : Load {
   using Reply = Load;
   std::size_t answer_size = 100;
   bool is_declined = false;
+  /// Loads that the handler sends before it answers.
+  int asides = 0;
 };
 struct Nudge {
   using Reply = Ack;
@@ -49,8 +51,9 @@ struct Talker {
   /// The tests make it act, and without this hook it would be reported as idle.
   static void on_start(Node& /*node*/) {}
   void on_message(Node& node, NodeId /*from*/, Load /*load*/) { heard.push_back(node.now()); }
-  std::optional<Load> on_request(Node& node, NodeId /*from*/, const Question& question) {
+  std::optional<Load> on_request(Node& node, NodeId from, const Question& question) {
     heard.push_back(node.now());
+    for (int i = 0; i < question.asides; ++i) node.send(from, Load{});
     if (question.is_declined) return std::nullopt;
     return Load{question.answer_size};
   }
