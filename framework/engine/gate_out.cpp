@@ -73,10 +73,16 @@ Gate::Fate Gate::depart(Shard& shard, Transit& transit) {
   AccessLinks::Turn turn{false, now, now};
   if (!transit.is_local) turn = enter(AccessLinks::up, transit.from_machine, now, transit, shard);
   if (transit.event.action() == Action::reply) {
-    // A handler gives its answer last, where a real peer would answer before it tells others.
-    const double ready =
-        turn.is_behind_bulk ? now : std::max(now, lanes_[shard.index].free_before_handler);
-    excuse_wait(*box_of<CallHead>(transit.event), turn.start - ready);
+    CallHead& call = *box_of<CallHead>(transit.event);
+    if (turn.is_behind_bulk) {
+      excuse_wait(call, turn.start - now);
+    } else {
+      // A handler gives its answer last, where a real peer would answer before it tells others.
+      const Time due = call.deadline;
+      excuse_wait(call, turn.start - std::max(now, lanes_[shard.index].free_before_handler));
+      // It stays a part of the round trip, from which an adaptive time-out learns.
+      call.timeout += call.deadline - due;
+    }
   }
   const auto latency = static_cast<double>(std::max(transit.latency, Time{}).count());
   transit.left = turn.end;

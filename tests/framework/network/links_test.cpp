@@ -159,6 +159,17 @@ TEST_CASE("a default time-out waits for what the request's handler sends, and no
   CHECK(talk[2].answered.empty());
 }
 
+TEST_CASE("an adaptive time-out learns from the whole round trip of a handler that sends") {
+  Talk talk({"network.uplink=8kbit/s", "protocols.talker.timeout=adaptive"});
+  talk.ask(0, 1, Question{{}, 100, false, 5});
+  talk.run_for(10s);
+  talk.ask(0, 1, Question{{}, 100, true});
+  talk.run_for(10s);
+  // RFC 6298 makes three times the first round trip of it, which is 600 ms without transfers.
+  REQUIRE(talk[0].timed_out.size() == 1);
+  CHECK(to_ms(talk[0].timed_out[0]) == Approx(10'000 + 100 + 3 * 600).margin(1));
+}
+
 TEST_CASE("late answers are warned of on unlimited links too") {
   for (const bool is_short : {false, true}) {
     Talk talk({R"(transport={"type": "uniform", "min": "10ms", "max": "100ms"})",
