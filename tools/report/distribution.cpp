@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cctype>
 #include <cstdint>
 #include <map>
 #include <set>
@@ -36,7 +35,8 @@ class Distribution {
   bool is_merged() const { return dropped_bits_ > 0; }
 
   void add_word(const std::string& word, double weight) {
-    words_[word] += weight;
+    constexpr std::size_t most_words = 64;
+    words_[words_.size() < most_words || words_.contains(word) ? word : "(others)"] += weight;
     total_ += weight;
   }
 
@@ -89,11 +89,6 @@ class Distribution {
   unsigned dropped_bits_ = 0;
 };
 
-/// Such as an outcome or a cause. Lists of numbers, such as paths, are too many to draw.
-bool is_a_word(const std::string& field) {
-  return !field.empty() && std::isalpha(static_cast<unsigned char>(field[0])) != 0;
-}
-
 /// The column that weighs a row, for each curve of a series. A histogram's row stands for its
 /// count, and a share of one window would weigh as much as that of any other.
 std::vector<std::optional<std::size_t>> find_weights(const FigureSpec& spec) {
@@ -123,14 +118,16 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
   const results::RowFilter filter =
       is_histogram ? keep_histograms_whole(selection.layout, selection.filter) : selection.filter;
   const bool is_cdf = spec.type == FigureSpec::Type::cdf;
+  bool has_words = false;
   std::set<std::string> shown_bins;
   for (results::RowReader rows(folder, selection.observer, filter); rows.next();) {
     const results::Fields& fields = rows.fields();
     seeds.insert(rows.seed());
     const auto x = sweep::to_number(fields[spec.x]);
     if (x && is_histogram && selection.filter.keeps(fields)) shown_bins.insert(Cell(*x).text());
-    const bool is_word = !is_cdf && is_a_word(fields[spec.x]);
-    for (std::size_t i = 0; (x || is_word) && i < weights.size(); ++i) {
+    const bool is_word = !x && !fields[spec.x].empty();
+    has_words = has_words || is_word;
+    for (std::size_t i = 0; (x || (is_word && !is_cdf)) && i < weights.size(); ++i) {
       const double weight = weights[i] ? sweep::to_number(fields[*weights[i]]).value_or(0) : 1;
       if (weight <= 0) continue;
       Distribution& curve = curves[splitter.series_of(fields) * weights.size() + i];
@@ -149,6 +146,8 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
     chart.warnings.emplace_back(
         "`over_time` has no effect on a distribution, which pools all times: pick one by `where`");
   }
+  if (is_cdf && has_words)
+    chart.warnings.emplace_back("rows in which `x` is no number are left out");
   bool is_merged = false;
   for (const auto& [curve, distribution] : curves) {
     std::vector<Chart::Point>& points = chart.curves[curve].points;

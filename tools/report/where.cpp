@@ -43,6 +43,10 @@ class RuleReader {
       std::ranges::transform(folder.plan.values(column - 1), back_inserter(known_),
                              sweep::label_of);
       swept_ = &folder.swept[column - 1];
+      for (const Value& value : folder.plan.values(column - 1)) {
+        if (value.is(Value::Kind::number) && swept_->obstacle.empty())
+          numbers_.push_back(sweep::label_of(value));
+      }
     } else if (column_.name == "protocol") {
       known_ = folder.manifest.protocols;
     }
@@ -69,10 +73,31 @@ class RuleReader {
   }
 
  private:
+  bool is_name(const std::string& text) const {
+    return std::ranges::count(known_, text) > 0 && std::ranges::count(numbers_, text) == 0;
+  }
+
+  /// A file's path has slashes and may have dots, and so may "1Mbit/s..2Mbit/s".
+  bool is_range(const std::string& text, std::size_t dots) const {
+    if (dots == std::string::npos) return false;
+    const auto is_end = [this](const std::string& end) { return end.empty() || quantity_of(end); };
+    return text.find('/') == std::string::npos || (is_end(without_blanks(text.substr(0, dots))) &&
+                                                   is_end(without_blanks(text.substr(dots + 2))));
+  }
+
+  /// Whether it is meant as an amount of the swept path, though it may be none.
+  bool looks_like_amount(const Value& text) const {
+    if (swept_->by_label.empty() && swept_->obstacle.empty()) return false;
+    const Value* vars = folder_.manifest.source.find("vars");
+    const auto is_used = [&text](const Value& var) { return sweep::mentions(text, var.key); };
+    return std::isdigit(static_cast<unsigned char>(text.text[0])) != 0 ||
+           (vars != nullptr && std::ranges::any_of(vars->items, is_used));
+  }
+
   void read_item(const Value& item) {
     const std::string text = sweep::label_of(item);
     // A name may look like a comparison.
-    if (std::ranges::count(known_, text) > 0) return choose({{Relation::equal, text, true}}, text);
+    if (is_name(text)) return choose({{Relation::equal, text, true}}, text);
     if (item.is(Value::Kind::object) &&
         (item.find("from") != nullptr || item.find("to") != nullptr || swept_ == nullptr)) {
       sweep::allow_keys(item, {"from", "to"});
@@ -92,7 +117,7 @@ class RuleReader {
                             ? match(sign->second, operand, item)
                             : Condition{sign->second, number_of(operand, item)});
       limit_texts_.push_back(fmt::format("{} {}", sign->first, operand));
-    } else if (dots != std::string::npos && text.find('/') == std::string::npos) {
+    } else if (is_range(text, dots)) {
       read_range(without_blanks(text.substr(0, dots)), without_blanks(text.substr(dots + 2)), item);
     } else {
       choose({match(Relation::equal, text, item)}, text);
@@ -120,7 +145,7 @@ class RuleReader {
       name.text = text;
       check_protocol(folder_, name);
     }
-    if (std::ranges::count(known_, text) > 0) return {relation, text, true};
+    if (is_name(text)) return {relation, text, true};
     const Value* network = folder_.manifest.source.find("network");
     if (column_.name == "role" && relation == Relation::unequal && text != "other" &&
         network != nullptr && network->find("roles") != nullptr &&
@@ -135,8 +160,7 @@ class RuleReader {
     // A slip of the pen would leave nothing out.
     const bool needs_number =
         relation == Relation::unequal && !text.empty() &&
-        (swept_ != nullptr ? std::isdigit(static_cast<unsigned char>(text[0])) != 0 || quantity
-                           : holds_numbers_);
+        (swept_ != nullptr ? quantity || looks_like_amount(Value::of_text(text)) : holds_numbers_);
     const bool is_number =
         is_time_ || is_amount || needs_number || (is_share_ && text.ends_with('%'));
     return {relation, is_number ? number_of(text, item) : text};
@@ -216,6 +240,8 @@ class RuleReader {
   bool holds_numbers_ = false;
   /// All that the column can hold, if that is known.
   std::vector<std::string> known_;
+  /// Those of them that were written as numbers.
+  std::vector<std::string> numbers_;
 
   /// One of the choices must hold, and all of the limits.
   std::vector<std::vector<Condition>> choices_;

@@ -150,6 +150,9 @@ TEST_CASE("swept values are compared by what they come to, or not at all") {
   CHECK(kept("N,2*N", "!=32") == Words{"N"});
   CHECK(kept("32,64", "!=2^6") == Words{"32"});
   CHECK(kept("32,64", "4*N") == Words{"64"});
+  CHECK(kept("2*N,32,64", "!=32") == Words{"64"});
+  CHECK(kept("4,8,32,64", "N/2..2*N") == Words{"8", "32"});
+  CHECK(kept("1Mbit/s,2Mbit/s,9Mbit/s", "1Mbit/s..2Mbit/s") == Words{"1Mbit/s", "2Mbit/s"});
   CHECK(kept("1000,20000", ">5kB") == Words{"20000"});
   CHECK(kept("1Mbit/s,unlimited", "<unlimited") == Words{"1Mbit/s"});
   const auto refusal = [&bench](const std::string& where) {
@@ -178,6 +181,11 @@ TEST_CASE("a swept value is a number unless a var that it uses is swept too") {
                                                       "tables=[{" + keys + "}]"}))
                  .err,
              says("'M' depends on a var that is swept too"));
+  CHECK_THAT(
+      expect(2, bench.run("out", sizes + Words{"--force", "--vary", "vars.r=1,2", "--set",
+                                               R"(tables=[{"where": {"network.size": "!=r*2"}}])"}))
+          .err,
+      says("is not a number"));
 }
 
 TEST_CASE("a var that only some swept values use gets no warning") {
@@ -338,4 +346,22 @@ TEST_CASE("protocols go by their names, at every point") {
       R"(protocols=[{"type": "chord"}, {"type": "can"}],[{"type": "kademlia"}, {"type": "pastry"}])"};
   CHECK(table_column(bench, keys, "protocol", pairs) ==
         Words{"chord", "can", "can - chord", "kademlia", "pastry", "pastry - kademlia"});
+}
+
+TEST_CASE("bars over a log's texts leave none out") {
+  const Bench bench;
+  const Points bars = draw(
+      bench,
+      R"("type": "bars", "observer": "lookup_log", "x": "path", "where": {"protocol": "chord"})",
+      {"--set", "controls.lookups.every=10"});
+  const auto rows = bench.rows("out/lookup_log.csv", {{"protocol", "chord"}});
+  const auto is_alone = [](const CsvRow& row) {
+    return row.at("path").find(' ') == std::string::npos;
+  };
+  // The paths of each of the 8 nodes alone are numbers, and come first.
+  REQUIRE(bars.size() > 8);
+  const auto add = [](double sum, const auto& bar) { return sum + bar.second; };
+  CHECK(std::accumulate(bars.begin(), bars.begin() + 8, 0.0, add) ==
+        Approx(static_cast<double>(std::ranges::count_if(rows, is_alone)) /
+               static_cast<double>(rows.size())));
 }
