@@ -27,6 +27,10 @@ void Gate::deal(std::size_t shards) {
 
 void Gate::on_presence(NodeId node) {
   misbehaviour_.on_presence(node);
+  if (group.assembly.has_limited_links && host.abilities.has_requests) {
+    late_answers_.resize(host.network->slots());
+    late_answers_[node.index()].reset();
+  }
   if (!adapts_) return;
   round_trips_.resize(host.network->slots());
   if (round_trips_[node.index()].first != node) round_trips_[node.index()] = {node, {}};

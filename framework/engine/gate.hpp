@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -43,6 +44,14 @@ class Gate final : public Member {
   void on_absence(NodeId node) { misbehaviour_.on_absence(node); }
   std::vector<TrafficCount> traffic(underlay::RoleId role) const;
   Time longest_transit() const;
+  std::optional<Time> last_late_answer(NodeId node) const {
+    return late_answers_.empty() ? std::nullopt : late_answers_[node.index()];
+  }
+  /// Whether messages wait to leave the node's machine.
+  bool has_queued(NodeId node, Time now) const {
+    return !group.links.is_idle(AccessLinks::up, group.machine_of(node),
+                                static_cast<double>(now.count()));
+  }
 
   bool reads_other_nodes() const override;
   std::vector<std::string> warnings() const override;
@@ -133,6 +142,8 @@ class Gate final : public Member {
   std::vector<Lane> lanes_;
   /// By slot, with the node that they belong to. Empty unless time-outs adapt.
   std::vector<std::pair<NodeId, RoundTrips>> round_trips_;
+  /// By slot. Empty on unlimited links, where a gate must change nothing.
+  std::vector<std::optional<Time>> late_answers_;
   /// A bit for each kind of message that skips the queues.
   std::uint64_t skipping_kinds_ = 0;
   bool adapts_;

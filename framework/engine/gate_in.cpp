@@ -111,6 +111,7 @@ const Passage* Gate::deliver(Shard& shard, Boxed<Transit>& transit) {
           event.from, std::max(shard.now - transit->asked, Time{}), shard.now);
     }
     if (is_heard) return &passage_of(shard, *transit);
+    if (transit->is_spent && !late_answers_.empty()) late_answers_[event.to.index()] = shard.now;
     transit->is_spent ? tell_of_loss(*transit, "it came after the time-out")
                       : host.discard(shard, event);
     return nullptr;

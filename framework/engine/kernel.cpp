@@ -356,7 +356,7 @@ void Kernel::stop() {
     warn(fmt::format("the run was stopped before a time `{}` which '{}' was to report",
                      never_begins ? "from" : "at", entry.name));
   }
-  if (now_ <= world_.warmup && world_.warmup > Time{})
+  if (now_ < world_.warmup)
     warn("the run was stopped within the warm-up, so tables and figures leave it out");
   note_act();
   world_.end = now_;

@@ -2,6 +2,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "engine/gate.hpp"
 #include "engine/kernel.hpp"
 #include "engine/scene.hpp"
 
@@ -115,15 +116,19 @@ void Kernel::take_leave(NodeId node) {
     return host->abilities.has_leave && !host->abilities.has_direct_access;
   };
   // On limited links, a node that leaves still sends what it has queued.
-  const bool is_in_doubt = current_control_ && !assembly_->has_limited_links &&
-                           std::ranges::any_of(world_.hosts, may_speak) &&
+  const auto has_queued = [&](const HostBase* host) {
+    return host->gate != nullptr && host->gate->has_queued(node, now_);
+  };
+  const bool is_in_doubt = current_control_ && std::ranges::any_of(world_.hosts, may_speak) &&
                            !were_leavers_heard_[*current_control_];
   const std::uint64_t before = is_in_doubt ? count_sent() : 0;
   // From the top of the stack, so that a protocol can still use those below it.
   for (auto host = world_.hosts.rbegin(); host != world_.hosts.rend(); ++host) {
     call_protocol(**host, node, &HostBase::leave, "on_leave");
   }
-  if (is_in_doubt) were_leavers_heard_[*current_control_] = count_sent() > before;
+  if (!is_in_doubt) return;
+  were_leavers_heard_[*current_control_] =
+      count_sent() > before || std::ranges::any_of(world_.hosts, has_queued);
 }
 
 void Kernel::take_down(NodeId node) {

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "engine/gate.hpp"
+
 namespace peerlab::detail {
 
 NodeId NodeCore::any_contact(std::optional<RegionId> in_region) const {
@@ -16,6 +18,10 @@ std::uint64_t NodeCore::lot(NodeId candidate) const {
   const TieOrder& ties = host_.world->ties;
   return ties.is_seeded() ? mix(std::uint64_t{ties.rank(now(), candidate)} << 32 | self_.bits())
                           : 0;
+}
+
+std::optional<Time> NodeCore::last_late_answer() const {
+  return host_.gate != nullptr ? host_.gate->last_late_answer(self_) : std::nullopt;
 }
 
 void NodeCore::fail_to_nobody() {

@@ -45,7 +45,6 @@ void Heartbeats::send_update(Node& node, NodeId to, bool is_answer) {
 }
 
 Ack Heartbeats::on_request(Node& node, NodeId from, const Update& update) {
-  whole().note_alive(node, from);
   const Advert& advert = *update.advert;
   const Neighborhood::Heard* last = table().heard(from);
   if (last != nullptr && advert.version < last->advert->version) return {};
@@ -75,7 +74,7 @@ Ack Heartbeats::on_request(Node& node, NodeId from, const Update& update) {
 bool Heartbeats::greet_strangers(Node& node, const Advert& advert) {
   // After a mass failure many lists name the same strangers, and a greeting for each is a storm.
   std::erase_if(greeted_,
-                [&](const auto& sent) { return sent.second + whole().pace(node) < node.now(); });
+                [&](const auto& sent) { return sent.second + Can::pace(node) < node.now(); });
   bool has_greeted = false;
   for (const Contact& contact : advert.contacts) {
     if (contact.node != node.self() && !table().knows(contact.node) &&

@@ -28,7 +28,7 @@ void Mending::schedule_mending(Node& node) {
   is_unsettled_ = true;
   if (std::exchange(is_mending_due_, true)) return;
   // Long enough for updates under way to arrive; random, so that two nodes do not swap for ever.
-  const Time pace = whole().pace(node);
+  const Time pace = Can::pace(node);
   node.after(node.random().between(2 * pace, 6 * pace), MendTimer{});
 }
 
@@ -124,7 +124,7 @@ Ack Mending::on_request(Node& node, NodeId from, const Handover& handover) {
 
 void Mending::on_timeout(Node& node, NodeId peer, const Handover& handover) {
   // The taker may only be slow. If it is dead, the zone will show as a gap.
-  if (!whole().is_wary(node)) {
+  if (!Can::is_wary(node)) {
     table().remove(peer, handover.zone);
     whole().take_over(node, handover.zone, handover.advert.get());
   }

@@ -65,6 +65,14 @@ struct Vacancy {
   std::size_t bytes() const { return advert->bytes(); }
 };
 
+/// A wary node asks this of a peer, and waits long, before it takes it for dead.
+struct LastCall {
+  using Reply = Ack;
+  /// The caller remembers it.
+  Time wait;
+  static std::size_t bytes() { return 1; }
+};
+
 struct Handover {
   using Reply = Ack;
   Zone zone;
@@ -92,12 +100,8 @@ struct TakeoverTimer {
   Zone zone;
   SharedAdvert advert;
 };
-struct SilenceTimer {
-  NodeId peer;
-  Time since;
-};
 
 using Messages = Types<routing::Messages, Update, Join, Vacancy, Handover, Ping, Replica,
-                       HeartbeatTimer, MendTimer, JoinTimer, TakeoverTimer, SilenceTimer>;
+                       HeartbeatTimer, MendTimer, JoinTimer, TakeoverTimer, LastCall>;
 
 }  // namespace peerlab::can

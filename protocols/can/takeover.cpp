@@ -5,14 +5,15 @@
 #include "can.hpp"
 
 namespace peerlab::can {
-namespace {
 
-constexpr int wary_heartbeats = 10;
+bool Takeover::is_wary(const Node& node) {
+  const std::optional<Time> late = node.last_late_answer();
+  return late && node.now() < *late + 10 * node.config().heartbeat;
+}
 
-/// A live neighbour sends a heartbeat within this, even from a long queue.
-Time longest_silence(const Config& config) { return config.heartbeat * 3 / 2; }
-
-}  // namespace
+Time Takeover::pace(const Node& node) {
+  return std::max(node.timeout(), is_wary(node) ? node.config().heartbeat / 16 : Time{});
+}
 
 void Takeover::on_leave(Node& node) {
   for (const NodeId neighbor : table().nodes()) {
@@ -28,46 +29,26 @@ void Takeover::on_peer_dead(Node& node, NodeId peer) {
   node.set_purpose(cause);
 }
 
+/// A takeover from a live node fills the queues, which makes more answers late.
 void Takeover::report_failure(Node& node, NodeId peer) {
-  if (table().knows(peer) && !spares(node, peer)) declare_dead(node, peer);
+  if (!is_wary(node)) return declare_dead(node, peer);
+  call_again(node, peer, 2 * pace(node));
 }
 
-/// A takeover from a live node fills the queues, which makes more answers late. So a node that has
-/// lately taken a live peer for dead goes by the paper's sign alone: that heartbeats stay away.
-bool Takeover::spares(Node& node, NodeId peer) {
-  const Time silence = longest_silence(node.config());
-  std::erase_if(suspects_, [&](const Suspect& old) { return old.since + silence < node.now(); });
-  if (node.config().maintenance && std::ranges::count(suspects_, peer, &Suspect::node) == 0) {
-    suspects_.push_back({peer, node.now()});
-    if (is_wary(node)) node.after(silence, SilenceTimer{peer, node.now()});
-  }
-  return is_wary(node);
+void Takeover::call_again(Node& node, NodeId peer, Time wait) {
+  if (table().knows(peer)) node.request(peer, LastCall{wait}, wait);
 }
 
-void Takeover::note_alive(Node& node, NodeId peer) {
-  const auto suspect = std::ranges::find(suspects_, peer, &Suspect::node);
-  if (suspect == suspects_.end()) return;
-  if (node.now() <= suspect->since + longest_silence(node.config())) {
-    wary_pace_ = std::max(node.timeout(), std::min(2 * pace(node), node.config().heartbeat / 8));
-    if (!is_wary(node)) {
-      wary_spell_ = std::max(wary_heartbeats * node.config().heartbeat, 4 * wary_spell_);
-    }
-    wary_until_ = node.now() + wary_spell_;
-  }
-  suspects_.erase(suspect);
-}
-
-void Takeover::on_timer(Node& node, SilenceTimer timer) {
-  const auto is_it = [timer](const Suspect& one) {
-    return one.node == timer.peer && one.since == timer.since;
-  };
-  node.set_purpose(Purpose::upkeep);
-  if (std::ranges::any_of(suspects_, is_it) && table().knows(timer.peer))
-    declare_dead(node, timer.peer);
+void Takeover::on_timeout(Node& node, NodeId peer, const LastCall& call) {
+  const bool is_still_slow = node.last_late_answer() > node.now() - 2 * call.wait;
+  if (is_still_slow && call.wait < node.config().heartbeat)
+    return call_again(node, peer, 2 * call.wait);
+  declare_dead(node, peer);
 }
 
 /// The first to miss a node tells its other neighbours, so that their timers start together.
 void Takeover::declare_dead(Node& node, NodeId peer) {
+  if (!table().knows(peer)) return;
   const Neighborhood::Heard* last = table().heard(peer);
   if (last == nullptr) {
     // Known only from hearsay: its zone may have a new holder, so it is probed like any gap.
@@ -85,9 +66,10 @@ void Takeover::declare_dead(Node& node, NodeId peer) {
 }
 
 void Takeover::on_message(Node& node, NodeId from, const Vacancy& vacancy) {
-  const NodeId peer = vacancy.advert->node;
-  if (!table().knows(peer) || (from != peer && spares(node, peer))) return;
-  const Neighborhood::Heard* last = table().heard(peer);
+  if (!table().knows(vacancy.advert->node)) return;
+  if (from != vacancy.advert->node && is_wary(node))
+    return report_failure(node, vacancy.advert->node);
+  const Neighborhood::Heard* last = table().heard(vacancy.advert->node);
   const bool knows_better = last != nullptr && last->advert->version > vacancy.advert->version;
   await_takeover(node, SharedAdvert(knows_better ? last->advert : vacancy.advert));
 }

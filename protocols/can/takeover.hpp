@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "part.hpp"
 
@@ -11,13 +10,12 @@ namespace peerlab::can {
 class Takeover : public Part<Takeover> {
  public:
   bool awaits_takeover() const { return takeovers_awaited_ > 0; }
+  /// An answer has lately come too late, so a peer that is silent may only be slow.
+  static bool is_wary(const Node& node);
+  /// How long an exchange may take: the time-out, or more while the node is wary.
+  static Time pace(const Node& node);
   /// The peer has not answered in time.
   void report_failure(Node& node, NodeId peer);
-  void note_alive(Node& node, NodeId peer);
-  /// Whether it has lately taken a live peer for dead.
-  bool is_wary(const Node& node) const { return node.now() < wary_until_; }
-  /// How long an exchange may take: the time-out, or more while the node is wary.
-  Time pace(const Node& node) const { return is_wary(node) ? wary_pace_ : node.timeout(); }
   /// Takes what is unclaimed of the zone, and the contacts in its last holder's advert, if any.
   void take_over(Node& node, Zone zone, const Advert* advert);
 
@@ -25,24 +23,14 @@ class Takeover : public Part<Takeover> {
   void on_peer_dead(Node& node, NodeId peer);
   void on_message(Node& node, NodeId from, const Vacancy& vacancy);
   void on_timer(Node& node, const TakeoverTimer& timer);
-  void on_timer(Node& node, SilenceTimer timer);
+  static Ack on_request(Node& /*node*/, NodeId /*from*/, const LastCall& /*call*/) { return {}; }
+  void on_timeout(Node& node, NodeId peer, const LastCall& call);
 
  private:
-  struct Suspect {
-    NodeId node;
-    Time since;
-  };
-
-  bool spares(Node& node, NodeId peer);
+  void call_again(Node& node, NodeId peer, Time wait);
   void declare_dead(Node& node, NodeId peer);
   void await_takeover(Node& node, const SharedAdvert& advert);
 
-  /// Those that have lately been silent, or were said to be dead.
-  std::vector<Suspect> suspects_;
-  Time wary_until_{};
-  Time wary_pace_{};
-  /// It grows with each relapse, as the links are then slow for good.
-  Time wary_spell_{};
   std::uint32_t takeovers_awaited_ = 0;
 };
 

@@ -174,6 +174,9 @@ TEST_CASE("leaving gets a warning where it is the same as crashing") {
   CHECK_THAT(warnings_of(stored), says("just as in a crash"));
   Settings queued = stored;
   queued.emplace_back("network.uplink=1Mbit/s");
+  CHECK_THAT(warnings_of(queued), says("just as in a crash"));
+  queued.emplace_back(R"(controls=[{"type": "lookups", "at": "29999ms", "count": 500},
+      {"type": "mass_failure", "at": "30s", "fraction": 0.5, "departure": "leave"}])");
   CHECK_THAT(warnings_of(queued), !says("just as in a crash"));
   stored.emplace_back(R"(controls=[{"type": "put_get", "count": 20},
       {"type": "mass_failure", "at": "30s", "fraction": 0.5, "departure": "leave"}])");

@@ -118,3 +118,19 @@ TEST_CASE("on slow links, CAN comes back to its calm traffic after a cut") {
   CHECK(messages.back() == Approx(messages.front()).epsilon(0.2));
   CHECK(last(result.table("lookup_stats"), "correct_share") == 1);
 }
+
+TEST_CASE("CAN nodes that come back from a nap do not make their neighbours slow to repair") {
+  const auto failures = [](const Settings& settings) {
+    return total(run(scenario(R"({
+      "engine": {"type": "event", "until": "1h"}, "network": {"size": 50},
+      "transport": {"type": "constant"}, "protocols": [{"type": "can"}],
+      "controls": [{"type": "session_churn", "mean_lifetime": "10min", "mean_downtime": "2min", "keep_state": true},
+                   {"type": "lookups", "every": "1s"}],
+      "observers": [{"type": "lookup_stats"}]})",
+                              settings))
+                     .table("lookup_stats"),
+                 "failed_no_route");
+  };
+  CHECK(failures({}) < 10);
+  CHECK(failures({"network.uplink=100Mbit/s"}) < 10);
+}
