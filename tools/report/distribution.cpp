@@ -35,8 +35,7 @@ class Distribution {
   bool is_merged() const { return dropped_bits_ > 0; }
 
   void add_word(const std::string& word, double weight) {
-    constexpr std::size_t most_words = 64;
-    words_[words_.size() < most_words || words_.contains(word) ? word : "(others)"] += weight;
+    words_[word] += weight;
     total_ += weight;
   }
 
@@ -89,6 +88,13 @@ class Distribution {
   unsigned dropped_bits_ = 0;
 };
 
+/// The first words get bars of their own, which all curves share.
+std::string name_bar(const std::string& word, std::set<std::string>& words) {
+  constexpr std::size_t most_words = 64;
+  if (words.size() < most_words) words.insert(word);
+  return words.contains(word) ? word : "(others)";
+}
+
 /// The column that weighs a row, for each curve of a series. A histogram's row stands for its
 /// count, and a share of one window would weigh as much as that of any other.
 std::vector<std::optional<std::size_t>> find_weights(const FigureSpec& spec) {
@@ -119,6 +125,7 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
       is_histogram ? keep_histograms_whole(selection.layout, selection.filter) : selection.filter;
   const bool is_cdf = spec.type == FigureSpec::Type::cdf;
   bool has_words = false;
+  std::set<std::string> words;
   std::set<std::string> shown_bins;
   for (results::RowReader rows(folder, selection.observer, filter); rows.next();) {
     const results::Fields& fields = rows.fields();
@@ -131,7 +138,7 @@ Chart measure_distribution(const results::Folder& folder, const FigureSpec& spec
       const double weight = weights[i] ? sweep::to_number(fields[*weights[i]]).value_or(0) : 1;
       if (weight <= 0) continue;
       Distribution& curve = curves[splitter.series_of(fields) * weights.size() + i];
-      x ? curve.add(*x, weight) : curve.add_word(fields[spec.x], weight);
+      x ? curve.add(*x, weight) : curve.add_word(name_bar(fields[spec.x], words), weight);
     }
   }
   Chart chart = splitter.name_curves();

@@ -44,8 +44,10 @@ class RuleReader {
                              sweep::label_of);
       swept_ = &folder.swept[column - 1];
       for (const Value& value : folder.plan.values(column - 1)) {
-        if (value.is(Value::Kind::number) && swept_->obstacle.empty())
-          numbers_.push_back(sweep::label_of(value));
+        const std::string label = sweep::label_of(value);
+        // In quotes, "1.10" is a name.
+        if (swept_->of(label) && (value.is(Value::Kind::number) || !sweep::to_number(label)))
+          numbers_.push_back(label);
       }
     } else if (column_.name == "protocol") {
       known_ = folder.manifest.protocols;
@@ -80,7 +82,10 @@ class RuleReader {
   /// A file's path has slashes and may have dots, and so may "1Mbit/s..2Mbit/s".
   bool is_range(const std::string& text, std::size_t dots) const {
     if (dots == std::string::npos) return false;
-    const auto is_end = [this](const std::string& end) { return end.empty() || quantity_of(end); };
+    const auto is_end = [this](const std::string& end) {
+      return end.empty() || quantity_of(end) ||
+             (swept_ != nullptr && looks_like_amount(Value::of_text(end)));
+    };
     return text.find('/') == std::string::npos || (is_end(without_blanks(text.substr(0, dots))) &&
                                                    is_end(without_blanks(text.substr(dots + 2))));
   }
@@ -128,6 +133,12 @@ class RuleReader {
     std::vector<Condition> ends;
     if (!from.empty()) ends.push_back({Relation::at_least, number_of(from, item)});
     if (!to.empty()) ends.push_back({Relation::at_most, number_of(to, item)});
+    // "1..3s" may mean seconds at both ends, which "2000..3s" cannot.
+    const std::optional<Quantity> last = quantity_of(to);
+    const auto written = sweep::to_number(to.substr(0, to.find_first_not_of("0123456789.")));
+    const double first = sweep::to_number(from).value_or(0);
+    if (first > 0 && last && !last->unit.empty() && written >= first && written != last->number)
+      item.fail("give the range's start a unit too");
     if (ends.empty()) item.fail("a range needs a start or an end");
     if (!ends[0].holds_for(ends.back().value))
       item.fail("the range is empty: it ends below its start");
@@ -240,7 +251,7 @@ class RuleReader {
   bool holds_numbers_ = false;
   /// All that the column can hold, if that is known.
   std::vector<std::string> known_;
-  /// Those of them that were written as numbers.
+  /// Those of them that are amounts.
   std::vector<std::string> numbers_;
 
   /// One of the choices must hold, and all of the limits.

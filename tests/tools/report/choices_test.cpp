@@ -151,6 +151,8 @@ TEST_CASE("swept values are compared by what they come to, or not at all") {
   CHECK(kept("32,64", "!=2^6") == Words{"32"});
   CHECK(kept("32,64", "4*N") == Words{"64"});
   CHECK(kept("2*N,32,64", "!=32") == Words{"64"});
+  CHECK(kept("2*N,32,64", "!=2*N") == Words{"64"});
+  CHECK(kept("1Mbit/s,1000kbit/s,2Mbit/s", "!=1Mbit/s") == Words{"2Mbit/s"});
   CHECK(kept("4,8,32,64", "N/2..2*N") == Words{"8", "32"});
   CHECK(kept("1Mbit/s,2Mbit/s,9Mbit/s", "1Mbit/s..2Mbit/s") == Words{"1Mbit/s", "2Mbit/s"});
   CHECK(kept("1000,20000", ">5kB") == Words{"20000"});
@@ -162,6 +164,7 @@ TEST_CASE("swept values are compared by what they come to, or not at all") {
         .err;
   };
   CHECK_THAT(refusal(R"("vars.v": ">10ms")"), says("the same unit"));
+  CHECK_THAT(refusal(R"("time": "1..3s")"), says("a unit too"));
   CHECK_THAT(refusal(R"("seed": "!=1-2")"), says("is not a number"));
   CHECK_THAT(expect(2, bench.run("out", {"--force", "--vary", "network.size=2,3", "--set",
                                          R"(tables=[{"where": {"network.size": "!=2x3"}}])"}))
@@ -364,4 +367,12 @@ TEST_CASE("bars over a log's texts leave none out") {
   CHECK(std::accumulate(bars.begin(), bars.begin() + 8, 0.0, add) ==
         Approx(static_cast<double>(std::ranges::count_if(rows, is_alone)) /
                static_cast<double>(rows.size())));
+}
+
+TEST_CASE("all curves have the same bars for a log's texts") {
+  const Bench bench;
+  const Points bars = draw(bench, R"("type": "bars", "observer": "lookup_log", "x": "path")",
+                           {"--set", "controls.lookups.every=5"});
+  // The 8 paths that are numbers, 64 texts and the rest.
+  CHECK(std::ranges::max(bars).first == 8 + 64);
 }
