@@ -28,8 +28,8 @@ void Gate::deal(std::size_t shards) {
 void Gate::on_presence(NodeId node) {
   misbehaviour_.on_presence(node);
   if (group.assembly.has_limited_links && host.abilities.has_requests) {
-    late_answers_.resize(host.network->slots());
-    late_answers_[node.index()].reset();
+    congestions_.resize(host.network->slots());
+    congestions_[node.index()].reset();
   }
   if (!adapts_) return;
   round_trips_.resize(host.network->slots());

@@ -44,8 +44,8 @@ class Gate final : public Member {
   void on_absence(NodeId node) { misbehaviour_.on_absence(node); }
   std::vector<TrafficCount> traffic(underlay::RoleId role) const;
   Time longest_transit() const;
-  std::optional<Time> last_late_answer(NodeId node) const {
-    return late_answers_.empty() ? std::nullopt : late_answers_[node.index()];
+  std::optional<Time> last_congestion(NodeId node) const {
+    return congestions_.empty() ? std::nullopt : congestions_[node.index()];
   }
   /// Whether messages wait to leave the node's machine.
   bool has_queued(NodeId node, Time now) const {
@@ -114,6 +114,9 @@ class Gate final : public Member {
   static void excuse_wait(CallHead& call, double wait) {
     if (call.is_elastic && wait > 0) call.deadline += to_time(wait) + 1us;
   }
+  void note_congestion(NodeId node, Time now) {
+    if (!congestions_.empty()) congestions_[node.index()] = now;
+  }
   Fate depart(Shard& shard, Transit& transit);
   void launch(Shard& shard, const Transit& transit);
   void send_request(Shard& shard, Transit& transit, Fate fate);
@@ -143,7 +146,7 @@ class Gate final : public Member {
   /// By slot, with the node that they belong to. Empty unless time-outs adapt.
   std::vector<std::pair<NodeId, RoundTrips>> round_trips_;
   /// By slot. Empty on unlimited links, where a gate must change nothing.
-  std::vector<std::optional<Time>> late_answers_;
+  std::vector<std::optional<Time>> congestions_;
   /// A bit for each kind of message that skips the queues.
   std::uint64_t skipping_kinds_ = 0;
   bool adapts_;

@@ -60,6 +60,7 @@ const Passage* Gate::arrive(Shard& shard, Boxed<Transit>& transit) {
   const AccessLinks::Turn turn =
       enter(AccessLinks::down, machine, transit->first_bit, *transit, shard);
   if (turn.is_dropped) {
+    note_congestion(event.to, shard.now);
     lose(shard, *transit, Fate::dropped, "the receiver's queue was full");
     return nullptr;
   }
@@ -111,7 +112,7 @@ const Passage* Gate::deliver(Shard& shard, Boxed<Transit>& transit) {
           event.from, std::max(shard.now - transit->asked, Time{}), shard.now);
     }
     if (is_heard) return &passage_of(shard, *transit);
-    if (transit->is_spent && !late_answers_.empty()) late_answers_[event.to.index()] = shard.now;
+    if (transit->is_spent) note_congestion(event.to, shard.now);
     transit->is_spent ? tell_of_loss(*transit, "it came after the time-out")
                       : host.discard(shard, event);
     return nullptr;

@@ -88,7 +88,10 @@ Gate::Fate Gate::depart(Shard& shard, Transit& transit) {
   transit.left = turn.end;
   transit.first_bit = turn.start + latency;
   transit.last_bit = turn.end + latency;
-  if (turn.is_dropped) return Fate::dropped;
+  if (turn.is_dropped) {
+    note_congestion(transit.event.from, shard.now);
+    return Fate::dropped;
+  }
   // The mapping opens when the message has been handed over, and lasts from when it has left.
   if (group.nat) group.nat->note_sent(transit.from_machine, to_machine, to_time(turn.end));
   return transit.latency == Channel::lost ? Fate::lost : Fate::on_way;

@@ -20,8 +20,8 @@ std::uint64_t NodeCore::lot(NodeId candidate) const {
                           : 0;
 }
 
-std::optional<Time> NodeCore::last_late_answer() const {
-  return host_.gate != nullptr ? host_.gate->last_late_answer(self_) : std::nullopt;
+std::optional<Time> NodeCore::last_congestion() const {
+  return host_.gate != nullptr ? host_.gate->last_congestion(self_) : std::nullopt;
 }
 
 void NodeCore::fail_to_nobody() {

@@ -7,8 +7,8 @@
 namespace peerlab::can {
 
 bool Takeover::is_wary(const Node& node) {
-  const std::optional<Time> late = node.last_late_answer();
-  return late && node.now() < *late + 10 * node.config().heartbeat;
+  const std::optional<Time> last = node.last_congestion();
+  return last && node.now() < *last + 10 * node.config().heartbeat;
 }
 
 Time Takeover::pace(const Node& node) {
@@ -40,7 +40,7 @@ void Takeover::call_again(Node& node, NodeId peer, Time wait) {
 }
 
 void Takeover::on_timeout(Node& node, NodeId peer, const LastCall& call) {
-  const bool is_still_slow = node.last_late_answer() > node.now() - 2 * call.wait;
+  const bool is_still_slow = node.last_congestion() > node.now() - 2 * call.wait;
   if (is_still_slow && call.wait < node.config().heartbeat)
     return call_again(node, peer, 2 * call.wait);
   declare_dead(node, peer);

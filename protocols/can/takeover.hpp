@@ -10,7 +10,7 @@ namespace peerlab::can {
 class Takeover : public Part<Takeover> {
  public:
   bool awaits_takeover() const { return takeovers_awaited_ > 0; }
-  /// An answer has lately come too late, so a peer that is silent may only be slow.
+  /// It has lately met congestion, so a peer that is silent may only be slow.
   static bool is_wary(const Node& node);
   /// How long an exchange may take: the time-out, or more while the node is wary.
   static Time pace(const Node& node);

@@ -119,6 +119,18 @@ TEST_CASE("on slow links, CAN comes back to its calm traffic after a cut") {
   CHECK(last(result.table("lookup_stats"), "correct_share") == 1);
 }
 
+TEST_CASE("CAN recovers from a cut where short queues drop its bursts") {
+  const Table stats = run(scenario(R"({
+    "engine": {"type": "event", "until": "6min"}, "transport": {"type": "constant"},
+    "network": {"size": 60, "uplink": "1Mbit/s", "queue": "10ms"}, "protocols": [{"type": "can"}],
+    "controls": [{"type": "partition", "at": "1min", "duration": "1min"},
+                 {"type": "lookups", "every": "500ms", "from": "5min", "until": "350s"}],
+    "observers": [{"type": "lookup_stats"}]})"),
+                          GENERATE(1U, 2U, 3U))
+                          .table("lookup_stats");
+  CHECK(last(stats, "correct") == 100);
+}
+
 TEST_CASE("CAN nodes that come back from a nap do not make their neighbours slow to repair") {
   const auto failures = [](const Settings& settings) {
     return total(run(scenario(R"({

@@ -73,8 +73,9 @@ class NodeCore {
   /// In `on_timeout`: the peer took the request on in time, but its answer was late or found a
   /// queue full. No real node knows this yet; it stands for weeding out a duplicate later.
   bool was_answered_late() const { return call_ != nullptr && call_->was_late; }
-  /// On limited links: when an answer last reached this node after its request had timed out.
-  std::optional<Time> last_late_answer() const;
+  /// On limited links: when this node last got an answer after its time-out, or had a queue of
+  /// its own overflow.
+  std::optional<Time> last_congestion() const;
   /// In `on_reply` and `on_timeout`: this node was down when the request should have ended.
   bool was_down_meanwhile() const { return call_ != nullptr && call_->was_parked; }
   /// Whether `misbehave` has this node lie about the message being handled. The class says what
