@@ -32,7 +32,7 @@ class LookupHistogram : public Observer {
     if (measure_ == Measure::both) {
       setup.no_effect({"measure"}, "on the cycle engine, where only hops are counted");
     }
-    has_delays_ = false;
+    measure_ = Measure::hops;
   }
   bool covers_intervals() const override { return true; }
   bool splits_by_role() const override { return true; }
@@ -59,7 +59,7 @@ class LookupHistogram : public Observer {
       if (&*overlays_[i] != result.protocol) continue;
       auto& [hops, delays] = counts_[i];
       if (measure_ != Measure::delay) ++hops[result.lookup.hops];
-      if (measure_ == Measure::hops || !has_delays_) continue;
+      if (measure_ == Measure::hops) continue;
       ++delays[observers::bin_of(result.ended - result.started, delay_bin_)];
     }
   }
@@ -76,7 +76,6 @@ class LookupHistogram : public Observer {
   std::vector<Uses<Overlay>> overlays_;
   Measure measure_ = Measure::both;
   Time delay_bin_ = 10ms;
-  bool has_delays_ = true;
   std::vector<std::pair<Counts, Counts>> counts_;
 };
 PEERLAB_OBSERVER(LookupHistogram, "lookup_histogram",

@@ -48,6 +48,9 @@ TEST_CASE("settings without an effect get a warning") {
   CHECK_THAT(warnings_of({"engine.type=cycle",
                           R"(observers=[{"type": "lookup_histogram", "measure": "both"}])"}),
              says("measure: has no effect"));
+  const Scenario counted =
+      scenario(quiet_ring, {"engine.type=cycle", R"(observers=[{"type": "lookup_histogram"}])"});
+  CHECK(check(counted).resolved.find("observers")->items[0].find("measure")->text == "hops");
   CHECK_THAT(warnings_of({R"(controls.0={"type": "partition", "regions": []})"}),
              says("regions: has no effect"));
 }
