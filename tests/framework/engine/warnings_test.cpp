@@ -207,6 +207,16 @@ TEST_CASE("a choice by round trips is not idle where links have rates") {
   CHECK(warnings_of({"protocols.0=" + protocol, "network.uplink=1Mbit/s"}).empty());
 }
 
+TEST_CASE("a mesh that the network cannot fill gets a warning") {
+  const auto of = [](const std::string& d) {
+    return warnings_before(scenario(R"({"engine": {"until": "1s"}, "network": {"size": 12},
+      "protocols": [{"type": "links"}, {"type": "gossipsub"}]})",
+                                    {"protocols.gossipsub.d=" + d}));
+  };
+  CHECK_THAT(of("12"), says("too few nodes"));
+  CHECK_THAT(of("11"), !says("too few nodes"));
+}
+
 TEST_CASE("settings that no node has limit nothing") {
   const Settings roles{
       R"(network.roles=[{"name": "all", "share": 1}])",
