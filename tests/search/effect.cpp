@@ -234,7 +234,9 @@ void check_setting(const Setting& setting, const Value& scenario, Generator& gen
       if (tries > 2 + 8 * same) return false;
       Value changed;
       Value tried = tries < 2 ? scenario : surround(setting, core, generator);
-      if (same >= 20 && tries % 2 == 0) tried = with_other_amounts(setting, tried, generator);
+      // More than once, as one amount may bound another: `k` cannot fall until `quorum` has.
+      for (int pass = 0; same >= 20 && tries % 2 == 0 && pass < 3; ++pass)
+        tried = with_other_amounts(setting, tried, generator);
       const Evidence evidence = try_value(setting, tried, generator, changed);
       if (evidence == Evidence::changed) return false;
       if (evidence == Evidence::same && same++ == 0) example = std::move(changed);
