@@ -65,15 +65,15 @@ const Passage* Gate::arrive(Shard& shard, Boxed<Transit>& transit) {
     return nullptr;
   }
   const Time delivery = to_time(std::max(turn.end, transit->last_bit));
-  const double wait = turn.start - transit->first_bit;
   if (event.action() == Action::request) {
-    if (turn.is_behind_bulk) excuse_wait(*box_of<CallHead>(event), wait);
+    excuse_peers_wait(*box_of<CallHead>(event), turn, transit->first_bit,
+                      group.links.packet_time(AccessLinks::down, machine));
     give_up_unless_timely(shard, event, delivery);
   }
   if (event.action() == Action::reply && !transit->is_spent) {
     CallHead& call = *box_of<CallHead>(event);
     // A node knows of its own queue, and blames no peer for it.
-    excuse_wait(call, wait);
+    excuse_wait(call, turn.start - transit->first_bit);
     transit->asked = call.deadline - call.timeout;
     if (delivery > call.deadline) {
       ++shard.late_replies[host.index];

@@ -73,16 +73,10 @@ Gate::Fate Gate::depart(Shard& shard, Transit& transit) {
   AccessLinks::Turn turn{false, now, now};
   if (!transit.is_local) turn = enter(AccessLinks::up, transit.from_machine, now, transit, shard);
   if (transit.event.action() == Action::reply) {
-    CallHead& call = *box_of<CallHead>(transit.event);
-    if (turn.is_behind_bulk) {
-      excuse_wait(call, turn.start - now);
-    } else {
-      // A handler gives its answer last, where a real peer would answer before it tells others.
-      const Time due = call.deadline;
-      excuse_wait(call, turn.start - std::max(now, lanes_[shard.index].free_before_handler));
-      // It stays a part of the round trip, from which an adaptive time-out learns.
-      call.timeout += call.deadline - due;
-    }
+    // A handler gives its answer last, where a real peer would answer before it tells others.
+    const double own = turn.start - std::max(now, lanes_[shard.index].free_before_handler);
+    const double packet = group.links.packet_time(AccessLinks::up, transit.from_machine);
+    excuse_peers_wait(*box_of<CallHead>(transit.event), turn, now, std::max(own, 0.0) + packet);
   }
   const auto latency = static_cast<double>(std::max(transit.latency, Time{}).count());
   transit.left = turn.end;

@@ -42,6 +42,10 @@ class AccessLinks {
   double transfer(Side side, NodeId machine, std::uint64_t bytes) const {
     return machines_[machine.index()].ends[side].per_byte * static_cast<double>(bytes);
   }
+  /// Even a link that is seldom busy can keep a message waiting for this long.
+  double packet_time(Side side, NodeId machine) const {
+    return transfer(side, machine, packet_bytes);
+  }
   /// Over the slowest end that there has been.
   double slowest_transfer(std::uint64_t bytes) const {
     return most_per_byte_ * static_cast<double>(bytes);

@@ -128,13 +128,26 @@ TEST_CASE("a default time-out allows for sizes and the caller's queue, and a fix
 
 TEST_CASE("a request that waits too long in its peer's queue times out once") {
   Talk talk({"network.downlink=8kbit/s"});
-  talk.send(2, 1, 1000);
+  talk.send(2, 1, 1000, 2);
   talk.run_for(1ms);
   talk.ask(0, 1, Nudge{});
   talk.run_for(10s);
-  CHECK(talk[0].timed_out == Times{1ms + 28ms + 125ms});
-  CHECK(talk[1].heard == Times{1050ms, 1078ms});
+  // Its own transfer, one packet's, and the time-out.
+  CHECK(talk[0].timed_out == Times{1ms + 28ms + 1500ms + 1us + 125ms});
+  CHECK(talk[1].heard == Times{1050ms, 2050ms, 2078ms});
   CHECK_THAT(joined(talk.finish().warnings), says("came after their time-out"));
+}
+
+TEST_CASE("a default time-out allows for one packet in the peer's queue, however near it is") {
+  const bool is_uplink = GENERATE(false, true);
+  Talk talk({is_uplink ? "network.uplink=8kbit/s" : "network.downlink=8kbit/s",
+             "transport.latency=1ms",
+             GENERATE("name=default", "protocols.talker.timeout=adaptive")});
+  talk.send(is_uplink ? 1 : 2, is_uplink ? 2 : 1, 100, 15);
+  talk.run_for(1ms);
+  talk.ask(0, 1, Question{});
+  talk.run_for(10s);
+  CHECK(talk[0].answered == Times{is_uplink ? 1500ms + 100ms + 1ms : 1500ms + 200ms + 2ms});
 }
 
 TEST_CASE("a default time-out waits for a peer that is busy with large messages") {
@@ -151,11 +164,11 @@ TEST_CASE("a default time-out waits for a peer that is busy with large messages"
 
 TEST_CASE("a default time-out waits for what the request's handler sends, and not for a backlog") {
   Talk talk({"network.uplink=8kbit/s"});
-  talk.ask(0, 1, Question{{}, 100, false, 5});
-  talk.send(3, 4, 100, 5);
+  talk.ask(0, 1, Question{{}, 100, false, 20});
+  talk.send(3, 4, 100, 20);
   talk.ask(2, 3, Question{});
   talk.run_for(10s);
-  CHECK(talk[0].answered == Times{100ms + 50ms + 5 * 100ms + 100ms + 50ms});
+  CHECK(talk[0].answered == Times{100ms + 50ms + 20 * 100ms + 100ms + 50ms});
   CHECK(talk[2].answered.empty());
 }
 
