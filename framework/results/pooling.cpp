@@ -140,10 +140,8 @@ PoolRule::PoolRule(const Table& layout, std::size_t its_column, Pooling asked)
       is_share(counts_bins()) {
   const bool is_mean =
       how == Pooling::mean || how == Pooling::ratio || how == Pooling::none || counts_bins();
-  // These would need a value for each bin that a window lacks.
-  const bool is_unfit =
-      how == Pooling::cumulative && (asked == Pooling::sum || asked == Pooling::min);
-  if (asked != Pooling::by_name && (asked != Pooling::mean || !is_mean) && !is_unfit) {
+  is_refused = how == Pooling::cumulative && (asked == Pooling::sum || asked == Pooling::min);
+  if (asked != Pooling::by_name && (asked != Pooling::mean || !is_mean) && !is_refused) {
     how = asked;
     return;
   }

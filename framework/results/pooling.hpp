@@ -46,6 +46,8 @@ struct PoolRule {
   bool is_count = false;
   /// Of a histogram, which an empty one does not have.
   bool is_share = false;
+  /// What was asked would need a value for each bin that a window lacks.
+  bool is_refused = false;
   /// A row that is missing may have been left out for its values, and so says nothing.
   bool skips_gaps = false;
 };

@@ -271,13 +271,12 @@ class Assembler {
     const auto has_own = [&by_role](underlay::RoleId role) {
       return std::ranges::count(by_role, role, [](const auto& own) { return own.first; }) > 0;
     };
-    const bool is_base_used = !std::ranges::all_of(roles_in_use(assembly_), has_own);
-    host.are_own_settings_used = is_base_used;
+    host.are_own_settings_used = !std::ranges::all_of(roles_in_use(assembly_), has_own);
     for (const Value& setting : item.items) {
       const auto sets_it = [&setting](const Value& own) {
         return own.find(setting.key) != nullptr;
       };
-      if (!is_base_used && std::ranges::all_of(entry.by_role.items, sets_it)) {
+      if (!host.are_own_settings_used && std::ranges::all_of(entry.by_role.items, sets_it)) {
         setup_.no_effect({setting.key}, "here: every role has its own");
       }
     }
@@ -285,7 +284,7 @@ class Assembler {
         has_own(other) && std::ranges::count(roles_in_use(assembly_), other) == 0) {
       setup_.warn("by_role", "no machine is left over for the role 'other'");
     }
-    remarks.close(is_base_used ? item : Value{});
+    remarks.close(host.are_own_settings_used ? item : Value{});
     for (const auto& [role, settings] : by_role) {
       host.variants.resize(setup_.roles().size());
       ProtocolEntry variant{

@@ -120,8 +120,7 @@ class Averager {
     for (std::size_t i = 0; i < query_.values.size(); ++i) {
       const results::PoolRule rule(layout_, query_.values[i], *query_.over_time);
       const std::string& name = layout_.columns[rule.column].name;
-      if (rule.how == Pooling::cumulative &&
-          (spec_.over_time == Pooling::sum || spec_.over_time == Pooling::min)) {
+      if (rule.is_refused && spec_.over_time) {
         chart.warnings.push_back(
             fmt::format("this `over_time` has no effect on {}, which is pooled", name));
       }
