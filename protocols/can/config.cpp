@@ -56,12 +56,9 @@ void Config::prepare(Setup& setup) {
     setup.warn("landmarks",
                "only nodes that are up at time 0 are landmarks, so there may be fewer");
   }
-  if (setup.latency().least == setup.latency().worst && !setup.has_limited_links()) {
-    const char* cause = setup.on_cycle_engine()
-                            ? "has no effect on the cycle engine, where messages take no time"
-                            : "has no effect on delays where all messages take the same time";
-    if (rtt_routing) setup.warn("rtt_routing", cause);
-    if (landmarks > 0) setup.warn("landmarks", cause);
+  if (const auto why = setup.why_delays_are_equal(); !why.empty()) {
+    if (rtt_routing) setup.no_effect({"rtt_routing"}, why);
+    if (landmarks > 0) setup.no_effect({"landmarks"}, "on delays " + std::string(why));
   }
   if (hot_threshold == 0) {
     setup.no_effect({"replica_probability"}, "while `hot_threshold` is 0");

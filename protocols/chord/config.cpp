@@ -21,7 +21,7 @@ void warn_of_idle_settings(const Config& config, Setup& setup) {
   if (config.fingers == Config::Fingers::symmetric) {
     setup.no_effect({"finger_base"}, "on symmetric fingers");
   }
-  if (const auto why = Config::why_delays_are_equal(setup);
+  if (const auto why = setup.why_delays_are_equal();
       !why.empty() && config.candidates_timed() > 1) {
     setup.no_effect({config.hop_candidates > 1 ? "hop_candidates" : "finger_candidates"},
                     "on the fingers that nodes choose " + std::string(why));
@@ -89,14 +89,6 @@ void Config::prepare(Setup& setup) {
   warn_of_idle_settings(*this, setup);
   if (fingers == Fingers::clockwise) plan = FingerPlan::clockwise(setup.keys(), finger_base);
   if (fingers == Fingers::symmetric) plan = FingerPlan::symmetric(setup.keys());
-}
-
-std::string_view Config::why_delays_are_equal(const Setup& setup) {
-  if (setup.on_cycle_engine()) return "on the cycle engine, where messages take no time";
-  const LatencyBounds bounds = setup.latency();
-  return bounds.least == bounds.worst && !setup.has_limited_links()
-             ? "where all latencies are equal"
-             : "";
 }
 
 std::uint32_t Config::hop_limit_for(std::size_t nodes) const {

@@ -36,7 +36,9 @@ struct Config : chord::Config {
     if (reading == Reading::intervals) {
       setup.no_effect({"asks", "cache_size", "cache_lifetime"}, R"(unless "reading" is "ask")");
     } else {
-      if (asks > table_size) setup.no_effect({"asks"}, "beyond `table_size`");
+      if (asks > table_size || table_size == 1)
+        setup.no_effect({"asks"},
+                        table_size == 1 ? "on a table of one entry" : "beyond `table_size`");
       if (cache_size == 0) setup.no_effect({"cache_lifetime"}, "while `cache_size` is 0");
       if (cache_lifetime == Time{}) {
         setup.no_effect({"cache_size"}, "beyond an instant while `cache_lifetime` is 0");
@@ -48,7 +50,7 @@ struct Config : chord::Config {
     } else if (!maintenance) {
       setup.no_effect({"goodness"},
                       "after the start without `maintenance`, unless a table overflows");
-    } else if (const auto why = why_delays_are_equal(setup);
+    } else if (const auto why = setup.why_delays_are_equal();
                !why.empty() && goodness.delay != Goodness{}.delay) {
       setup.no_effect({"goodness"}, "through its `delay` " + std::string(why));
     }

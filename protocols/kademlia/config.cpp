@@ -54,10 +54,8 @@ void Config::work_out(Setup& setup) {
   if (client_mode && std::ranges::all_of(setup.roles(), &underlay::RoleFacts::is_reachable)) {
     setup.no_effect({"client_mode"}, "while every role is reachable");
   }
-  const LatencyBounds bounds = setup.latency();
-  if (proximity &&
-      (setup.on_cycle_engine() || (bounds.least == bounds.worst && !setup.has_limited_links()))) {
-    setup.no_effect({"proximity"}, "where all round trips are equal");
+  if (const auto why = setup.why_delays_are_equal(); proximity && !why.empty()) {
+    setup.no_effect({"proximity"}, why);
     proximity = false;
   }
 }

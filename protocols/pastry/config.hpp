@@ -38,9 +38,8 @@ struct Config : RoutingConfig {
     if (leaf_set % 2 != 0) setup.fail("leaf_set", "must be even, as half lie on each side");
     if (closest > leaf_set / 2) setup.fail("closest", "must not exceed half of `leaf_set`");
     if (!maintenance) setup.no_effect({"heartbeat", "refresh"}, "without `maintenance`");
-    if (const LatencyBounds bounds = setup.latency();
-        setup.on_cycle_engine() || (bounds.least == bounds.worst && !setup.has_limited_links())) {
-      if (proximity) setup.no_effect({"proximity"}, "where all round trips are equal");
+    if (const auto why = setup.why_delays_are_equal(); proximity && !why.empty()) {
+      setup.no_effect({"proximity"}, why);
       proximity = false;
     }
     if (proximity) return;

@@ -19,7 +19,7 @@ void prepare_rank(Rank& rank, Setup& setup, std::string_view parameter) {
   for (const std::string& name : rank.region_names.empty() ? setup.regions() : rank.region_names) {
     rank.regions.push_back(setup.region(parameter, name));
   }
-  if (const auto why = Config::why_delays_are_equal(setup); is_measured && !why.empty()) {
+  if (const auto why = setup.why_delays_are_equal(); is_measured && !why.empty()) {
     setup.warn(parameter, R"("by": "delay" cannot tell which circle is near )" + std::string(why));
   }
   if (is_measured ? rank.count == 1 : setup.regions().size() == 1) {

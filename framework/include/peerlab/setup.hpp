@@ -75,6 +75,12 @@ class Setup {
   virtual bool has_limited_links() const = 0;
   /// Of the protocol's own transport, else of the scenario's. Jitter is included.
   virtual LatencyBounds latency() const = 0;
+  /// Why no peer is nearer than another, as a reason for `no_effect`; or "".
+  std::string_view why_delays_are_equal() const {
+    if (on_cycle_engine()) return "on the cycle engine, where messages take no time";
+    const bool are_equal = latency().least == latency().worst && !has_limited_links();
+    return are_equal ? "where all latencies are equal" : "";
+  }
   /// In file order. Controls and observers may keep the pointers for the run.
   virtual std::span<Protocol* const> protocols() const = 0;
 

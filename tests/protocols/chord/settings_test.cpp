@@ -54,6 +54,18 @@ TEST_CASE("a setting is warned of where it changes nothing, and only there") {
   CHECK(warnings_of(with({at_work, setting})).empty());
 }
 
+TEST_CASE("CLTChord's asks are warned of where the table cannot hold that many, or only one") {
+  const auto warnings = [](const std::string& entries, const std::string& asks) {
+    return warnings_of(
+        ring_of("clt_chord", 20,
+                {"protocols.ring.reading=ask", "protocols.ring.table_size=" + entries,
+                 "protocols.ring.asks=" + asks}));
+  };
+  CHECK_THAT(warnings("1", "1"), says("on a table of one entry"));
+  CHECK_THAT(warnings("2", "3"), says("beyond `table_size`"));
+  CHECK(warnings("2", "2").empty());
+}
+
 TEST_CASE("choices by delay are warned of where delays cannot differ") {
   const std::string blind = GENERATE("engine.type=cycle", R"(transport={"type": "constant"})");
   const auto [type, setting] = GENERATE(table<std::string, std::string>({

@@ -49,8 +49,6 @@ struct Config : RoutingConfig {
   /// The candidates that precede a key are the first few, so the nearest of them is nearer than all
   /// before it. With every such candidate in the table, Chord's own rule picks it at each hop.
   bool keeps_earlier_candidates() const { return hop_candidates > 1; }
-  /// Why measuring round trips tells nodes nothing; empty if it does.
-  static std::string_view why_delays_are_equal(const Setup& setup);
 
   /// How far the gaps of an upkeep timer may lie from their mean.
   Time spread_of(Time period) const { return from_ms(to_ms(period) * timer_spread); }
