@@ -90,7 +90,8 @@ SweptNumbers::SweptNumbers(const sweep::Plan& plan, std::size_t path, const Valu
   const Value* engine = source.find("engine");
   const bool may_count_cycles = (engine != nullptr && sweep::mentions(*engine, "cycle")) ||
                                 std::ranges::count(plan.paths(), "engine.type") > 0;
-  if (!units.contains("ms") || !may_count_cycles) units.erase("");
+  needs_unit = units.contains("ms") && may_count_cycles;
+  if (!needs_unit) units.erase("");
   if (units.size() > 1) obstacle = "they do not all have the same unit";
   if (units.size() == 1) unit = *units.begin();
   if (!obstacle.empty()) by_label.clear();

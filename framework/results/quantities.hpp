@@ -30,6 +30,8 @@ struct SweptNumbers {
 
   std::map<std::string, double> by_label;
   std::string_view unit;
+  /// They are times, and a bare number may count cycles.
+  bool needs_unit = false;
   /// Those that are the same at all points.
   Value steady_vars;
   /// Why the values cannot be compared, and none has a number; or "".

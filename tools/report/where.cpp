@@ -135,10 +135,12 @@ class RuleReader {
     if (!to.empty()) ends.push_back({Relation::at_most, number_of(to, item)});
     // "1..3s" may mean seconds at both ends, which "2000..3s" cannot.
     const std::optional<Quantity> last = quantity_of(to);
-    const auto written = sweep::to_number(to.substr(0, to.find_first_not_of("0123456789.")));
-    const double first = sweep::to_number(from).value_or(0);
-    if (first > 0 && last && !last->unit.empty() && written >= first && written != last->number)
-      item.fail("give the range's start a unit too");
+    const std::optional<Quantity> first = quantity_of(from);
+    if (first && first->unit.empty() && first->number > 0 && last && !last->unit.empty()) {
+      const auto written = sweep::to_number(to.substr(0, to.find_last_of("0123456789") + 1));
+      if (!written || (written >= first->number && written != last->number))
+        item.fail("give the range's start a unit too");
+    }
     if (ends.empty()) item.fail("a range needs a start or an end");
     if (!ends[0].holds_for(ends.back().value))
       item.fail("the range is empty: it ends below its start");
@@ -196,9 +198,13 @@ class RuleReader {
     if (is_share_ && sweep::to_number(text) > 1) {
       item.fail(fmt::format("`{}` is a share, from 0 to 1: write {}%", column_.name, text));
     }
+    const std::optional<Quantity> quantity = quantity_of(text);
+    if (swept_ != nullptr && swept_->needs_unit && quantity && quantity->unit.empty() &&
+        quantity->number != 0) {
+      item.fail(fmt::format("give '{}' a unit: here it could count cycles or ms", text));
+    }
     if (sweep::to_number(text)) return text;
-    if (const auto quantity = quantity_of(text);
-        quantity && (swept_ != nullptr || !quantity->unit.empty())) {
+    if (quantity && (swept_ != nullptr || !quantity->unit.empty())) {
       const bool is_bare_size = quantity->unit == "B" && swept_ != nullptr && unit_.empty();
       if (quantity->unit.empty() || quantity->unit == unit_ || is_bare_size)
         return Cell(quantity->number).text();

@@ -172,6 +172,21 @@ TEST_CASE("swept values are compared by what they come to, or not at all") {
              says("is not a number"));
 }
 
+TEST_CASE("a rule on swept times is refused if a bare number in it could mean two things") {
+  const Bench bench(bursts);
+  const auto run = [&bench](const std::string& rule, const std::string& engine) {
+    return bench.run("out", {"--force", "--set", R"(vars={"v": 1, "t": 1})", "--vary",
+                             "vars.v=500ms,1s,4s", "--set", "engine.type=" + engine, "--set",
+                             R"(tables=[{"where": {"vars.v": ")" + rule + "\"}}]"});
+  };
+  for (const char* range : {"t..2*t s", "2..t min", "2..(4) s", "t..2min"})
+    CHECK_THAT(expect(2, run(range, "event")).err, says("a unit too"));
+  for (const char* range : {"0..2*t s", "500..2s", "t s..2*t s", ">=2"})
+    expect(0, run(range, "event"));
+  for (const char* rule : {">=2", "!=2", "t"})
+    CHECK_THAT(expect(2, run(rule, "cycle")).err, says("could count cycles"));
+}
+
 TEST_CASE("a swept value is a number unless a var that it uses is swept too") {
   const Bench bench(bursts);
   const Words sizes{"--set",   R"(vars={"N": 2, "M": "2 * N", "r": 1})",
