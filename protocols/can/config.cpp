@@ -57,8 +57,8 @@ void Config::prepare(Setup& setup) {
                "only nodes that are up at time 0 are landmarks, so there may be fewer");
   }
   if (const auto why = setup.why_delays_are_equal(); !why.empty()) {
-    if (rtt_routing) setup.no_effect({"rtt_routing"}, why);
-    if (landmarks > 0) setup.no_effect({"landmarks"}, "on delays " + std::string(why));
+    setup.no_effect({rtt_routing ? "rtt_routing" : "", landmarks > 0 ? "landmarks" : ""},
+                    "on delays " + std::string(why));
   }
   if (hot_threshold == 0) {
     setup.no_effect({"replica_probability"}, "while `hot_threshold` is 0");

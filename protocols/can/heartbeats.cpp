@@ -26,7 +26,10 @@ std::optional<Zone> allotted_half(const Advert& advert, NodeId node, Zone zone) 
 }  // namespace
 
 void Heartbeats::on_timer(Node& node, HeartbeatTimer /*timer*/) {
-  for (const NodeId neighbor : table().nodes()) send_update(node, neighbor);
+  std::vector<NodeId> neighbors = table().nodes();
+  // A short queue would drop the updates to the same neighbours every time.
+  if (Can::is_wary(node)) node.random().shuffle(neighbors);
+  for (const NodeId neighbor : neighbors) send_update(node, neighbor);
   if (whole().is_unsettled()) whole().schedule_mending(node);
   whole().refresh_mirrors(node);
   // After a partition each side has a whole space, and no neighbour on the other. They meet when a
