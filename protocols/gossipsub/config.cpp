@@ -39,8 +39,10 @@ void Config::work_out(Setup& setup) {
   if (d_high < d) setup.fail("d_high", "must not be below `d`");
   if (d_out > most_out) setup.fail("d_out", "must be below `d_low`, and at most half of `d`");
   if (mcache_gossip > mcache_len) setup.fail("mcache_gossip", "must not exceed `mcache_len`");
-  if (setup.given("d") && setup.network_size() > 0 && d >= setup.network_size()) {
-    setup.warn("d", "the network starts with too few nodes to fill a mesh, or for `d_out` to act");
+  const char* degree = setup.given("d") ? "d" : "d_out";
+  if (setup.given(degree) && setup.network_size() > 0 && d >= setup.network_size()) {
+    setup.warn(degree,
+               "the network starts with too few nodes to fill a mesh, or for `d_out` to act");
   }
   if (flood_publish) setup.no_effect({"fanout_ttl"}, "with `flood_publish`");
   if (d == 0) {

@@ -208,13 +208,14 @@ TEST_CASE("a choice by round trips is not idle where links have rates") {
 }
 
 TEST_CASE("a mesh that the network cannot fill gets a warning") {
-  const auto of = [](const std::string& d) {
-    return warnings_before(scenario(R"({"engine": {"until": "1s"}, "network": {"size": 12},
+  const auto of = [](const std::string& setting) {
+    return warnings_before(scenario(R"({"engine": {"until": "1s"}, "network": {"size": 6},
       "protocols": [{"type": "links"}, {"type": "gossipsub"}]})",
-                                    {"protocols.gossipsub.d=" + d}));
+                                    {"protocols.gossipsub." + setting}));
   };
-  CHECK_THAT(of("12"), says("too few nodes"));
-  CHECK_THAT(of("11"), !says("too few nodes"));
+  CHECK_THAT(of("d=6"), says("too few nodes"));
+  CHECK_THAT(of("d_out=1"), says("too few nodes"));
+  CHECK_THAT(of("d=5"), !says("too few nodes"));
 }
 
 TEST_CASE("settings that no node has limit nothing") {
