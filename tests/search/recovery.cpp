@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "scenario/json.hpp"
+#include "scenario/assembly.hpp"
 #include "search/generator.hpp"
 #include "search/laws.hpp"
 #include "search/trial.hpp"
@@ -16,20 +16,35 @@ const Value* transport_of(const Value& protocol, const Value& scenario) {
   return (protocol.find("transport") != nullptr ? protocol : scenario).find("transport");
 }
 
-/// Where latencies are drawn, a long one passes an adaptive time-out now and then.
-void take_out_failing_settings(Value& protocol, bool has_drawn_latency) {
+/// Whether a latency can pass an adaptive time-out: one that is drawn, or a new peer's, for which
+/// it may wait only a second.
+bool can_surprise(const Value& transport, const Value& scenario) {
+  const std::string& type = transport.find("type")->text;
+  if (type == "exponential" || type == "uniform" || transport.find("jitter") != nullptr)
+    return true;
+  const auto assembly = detail::assemble(scenario_of(scenario), false);
+  return std::ranges::any_of(assembly->channels,
+                             [](const auto& channel) { return channel->bounds().worst > 400ms; });
+}
+
+void take_out_failing_settings(Value& protocol, bool can_be_surprised) {
   for (const char* key : {"resends", "lookup_timeout", "hop_limit", "ttl", "degree", "detours",
                           "quorum", "maintenance", "failover"}) {
     protocol.erase(key);
   }
   const Value* timeout = protocol.find("timeout");
-  if (timeout != nullptr && (timeout->text != "adaptive" || has_drawn_latency))
+  if (timeout != nullptr && (timeout->text != "adaptive" || can_be_surprised))
     protocol.erase("timeout");
   // Buckets of one contact can close round a part of the tree.
   if (number_of(protocol, "k") == 1) protocol.erase("k");
   if (Value* roles = protocol.find("by_role")) {
-    for (Value& role : roles->items) take_out_failing_settings(role, has_drawn_latency);
+    for (Value& role : roles->items) take_out_failing_settings(role, can_be_surprised);
   }
+}
+
+void take_out_retries(Value& settings) {
+  settings.erase("retries");
+  std::ranges::for_each(settings.items, take_out_retries);
 }
 
 /// A NAT never goes away, a bound on a queue drops bursts, and a link may be too slow for upkeep.
@@ -42,7 +57,8 @@ void take_out_failing_links(Value& machines) {
 }
 
 /// Takes out the settings by which a scenario asks for an overlay that fails, or does not heal.
-Value able_to_heal(Value scenario) {
+Value able_to_heal(const Value& given) {
+  Value scenario = given;
   const auto is = [](const Value& item, const char* type) {
     return item.find("type")->text == type;
   };
@@ -58,10 +74,9 @@ Value able_to_heal(Value scenario) {
   }
   for (Value& protocol : list_of(scenario, "protocols")) {
     const Value* transport = transport_of(protocol, scenario);
-    take_out_failing_settings(
-        protocol,
-        transport != nullptr && (is(*transport, "exponential") || is(*transport, "uniform") ||
-                                 transport->find("jitter") != nullptr));
+    take_out_failing_settings(protocol, transport != nullptr && can_surprise(*transport, given));
+    // With one attempt, a long route loses more than a tenth of the lookups.
+    if (transport != nullptr && number_of(*transport, "loss") > 0) take_out_retries(protocol);
     // As published, Chord may stay split.
     if (is_ever_split && is(protocol, "chord") && number_of(protocol, "remember") == 0) {
       protocol.set("remember", Value::of_integer(2));
@@ -164,10 +179,7 @@ Value with_examination(Value scenario, Time quiet, const Value& resolved) {
   return scenario;
 }
 
-/// On slow links an answer comes late now and then, which is as if it were lost.
 bool is_lossy(const Value& protocol, const Value& resolved) {
-  if (detail::to_json(*resolved.find("network")).find("\"100000bit/s") != std::string::npos)
-    return true;
   const Value* transport = transport_of(protocol, resolved);
   return transport != nullptr && number_of(*transport, "loss") > 0;
 }
