@@ -114,13 +114,13 @@ class Gate final : public Member {
   static void excuse_wait(CallHead& call, double wait) {
     if (call.is_elastic && wait > 0) call.deadline += to_time(wait) + 1us;
   }
-  /// Behind small messages, only up to `most`: a longer queue of them is congestion.
+  /// An adaptive time-out excuses no more than `most` of a wait behind small messages.
   static void excuse_peers_wait(CallHead& call, const AccessLinks::Turn& turn, double entered,
                                 double most) {
-    if (turn.is_behind_bulk) return excuse_wait(call, turn.start - entered);
+    if (!call.is_adaptive || turn.is_behind_bulk) return excuse_wait(call, turn.start - entered);
     const Time due = call.deadline;
     excuse_wait(call, std::min(turn.start - entered, most));
-    // It stays a part of the round trip, from which an adaptive time-out learns.
+    // It stays a part of the round trip, from which the time-out learns.
     call.timeout += call.deadline - due;
   }
   void note_congestion(NodeId node, Time now) {

@@ -130,6 +130,7 @@ void Gate::launch(Shard& shard, const Transit& transit) {
                        ? round_trips_[event.from.index()].second.timeout(event.to, settings.timeout)
                        : settings.timeout;
     call.is_elastic = !settings.has_fixed_timeout;
+    call.is_adaptive = settings.has_adaptive_timeout;
   }
   if (call.is_elastic) {
     const double start = transit.left - (transit.last_bit - transit.first_bit);

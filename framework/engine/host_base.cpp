@@ -50,8 +50,7 @@ void HostBase::declare(Params& params) {
         .add("timeout", timeout_setting_,
              "How long a request waits; or \"adaptive\", to follow each peer's round trips "
              "(default: 1.25 of the transport's worst round trip and at least 1 ms, and on limited "
-             "links the time for transfers, the caller's own queues, and the peer's wait for one "
-             "packet or behind large messages)")
+             "links the time for transfers and all waits in queues)")
         .above(0);
     params
         .add("resends", resends_setting_,

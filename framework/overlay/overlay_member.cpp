@@ -16,7 +16,7 @@ void OverlayMember::declare(Params& params) {
   params
       .add("lookup_timeout", lookup_timeout_,
            "How long a source waits for one attempt (default: a request's time-out, with its "
-           "resends, for each hop allowed)")
+           "resends, for each hop allowed; a time-out that follows queues counts as at least 1 s)")
       .above(0);
   params.add("retries", retries_, "Further attempts at a lookup that fails").at_most(100);
 }
@@ -91,7 +91,8 @@ std::vector<std::string> OverlayMember::warnings() const {
   const bool may_cut_short = has_own_lookup_timeout_ || has_elastic_hops_;
   if (may_cut_short && ledger_->count(host.index, &LookupCounts::at_deadline) > 0) {
     warnings.push_back("lookups of '" + host.label +
-                       "' reached `lookup_timeout`, so the measures may leave out the slowest");
+                       "' reached `lookup_timeout`, so the measures may leave out the slowest, and "
+                       "a delay includes that wait before each retry");
   }
   return warnings;
 }

@@ -127,7 +127,7 @@ TEST_CASE("a default time-out allows for sizes and the caller's queue, and a fix
 }
 
 TEST_CASE("a request that waits too long in its peer's queue times out once") {
-  Talk talk({"network.downlink=8kbit/s"});
+  Talk talk({"network.downlink=8kbit/s", "protocols.talker.timeout=adaptive"});
   talk.send(2, 1, 1000, 2);
   talk.run_for(1ms);
   talk.ask(0, 1, Nudge{});
@@ -138,16 +138,17 @@ TEST_CASE("a request that waits too long in its peer's queue times out once") {
   CHECK_THAT(joined(talk.finish().warnings), says("came after their time-out"));
 }
 
-TEST_CASE("a default time-out allows for one packet in the peer's queue, however near it is") {
+TEST_CASE("a default time-out allows for any queue of the peer's, an adaptive one for a packet") {
   const bool is_uplink = GENERATE(false, true);
+  const auto [timeout, ahead] =
+      GENERATE(std::pair("name=default", 200), std::pair("protocols.talker.timeout=adaptive", 15));
   Talk talk({is_uplink ? "network.uplink=8kbit/s" : "network.downlink=8kbit/s",
-             "transport.latency=1ms",
-             GENERATE("name=default", "protocols.talker.timeout=adaptive")});
-  talk.send(is_uplink ? 1 : 2, is_uplink ? 2 : 1, 100, 15);
+             "transport.latency=1ms", timeout});
+  talk.send(is_uplink ? 1 : 2, is_uplink ? 2 : 1, 100, ahead);
   talk.run_for(1ms);
   talk.ask(0, 1, Question{});
-  talk.run_for(10s);
-  CHECK(talk[0].answered == Times{is_uplink ? 1500ms + 100ms + 1ms : 1500ms + 200ms + 2ms});
+  talk.run_for(100s);
+  CHECK(talk[0].answered == Times{ahead * 100ms + (is_uplink ? 100ms + 1ms : 200ms + 2ms)});
 }
 
 TEST_CASE("a default time-out waits for a peer that is busy with large messages") {
@@ -162,8 +163,8 @@ TEST_CASE("a default time-out waits for a peer that is busy with large messages"
   CHECK(talk.finish().warnings.empty());
 }
 
-TEST_CASE("a default time-out waits for what the request's handler sends, and not for a backlog") {
-  Talk talk({"network.uplink=8kbit/s"});
+TEST_CASE("an adaptive time-out waits for what the request's handler sends, but not a backlog") {
+  Talk talk({"network.uplink=8kbit/s", "protocols.talker.timeout=adaptive"});
   talk.ask(0, 1, Question{{}, 100, false, 20});
   talk.send(3, 4, 100, 20);
   talk.ask(2, 3, Question{});

@@ -131,6 +131,31 @@ TEST_CASE("CAN recovers from a cut where short queues drop its bursts") {
   CHECK(last(stats, "correct") == 100);
 }
 
+TEST_CASE("CAN recovers where every round of updates overflows the queue") {
+  const Table stats = run(scenario(R"({
+    "engine": {"type": "event", "until": "25min"},
+    "transport": {"type": "uniform", "min": "5ms", "max": "20ms"},
+    "network": {"size": 60, "uplink": "1Mbit/s", "queue": "10ms"},
+    "protocols": [{"type": "can", "dimensions": 6}],
+    "controls": [{"type": "partition", "at": "1min", "duration": "1min"},
+                 {"type": "lookups", "every": "100ms", "from": "20min", "until": "1300s"}],
+    "observers": [{"type": "lookup_stats"}]})"),
+                          GENERATE(1U, 2U, 3U))
+                          .table("lookup_stats");
+  CHECK(last(stats, "correct") == 1000);
+}
+
+TEST_CASE("Kademlia's own bursts of answers make no node seem dead") {
+  const RunResult result = run(scenario(R"({
+    "engine": {"type": "event", "until": "2min"},
+    "transport": {"type": "constant", "latency": "10ms"}, "protocols": [{"type": "kademlia"}],
+    "network": {"size": 100, "uplink": "512kbit/s", "downlink": "512kbit/s"},
+    "controls": [{"type": "lookups", "every": "50ms", "until": "100s"}],
+    "observers": [{"type": "lookup_stats"}]})"));
+  CHECK(last(result.table("lookup_stats"), "correct") == 2000);
+  CHECK(last(result.table("lookup_stats"), "timeouts_mean") == 0);
+}
+
 TEST_CASE("CAN nodes that come back from a nap do not make their neighbours slow to repair") {
   const auto failures = [](const Settings& settings) {
     return total(run(scenario(R"({

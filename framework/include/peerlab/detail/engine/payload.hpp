@@ -126,8 +126,10 @@ struct CallHead {
 
   // The rest is a gate's.
   NodeId origin{};
-  /// The deadline moves with transfers, and with the caller's own queues.
+  /// The deadline moves with transfers and with waits in queues.
   bool is_elastic = false;
+  /// It learns of a peer's queues from round trips, so not all waits there move the deadline.
+  bool is_adaptive = false;
   bool is_answered = false;
   /// A copy to act on, whose original has been answered.
   bool is_acknowledged = false;
