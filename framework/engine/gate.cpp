@@ -65,6 +65,17 @@ bool Gate::reads_other_nodes() const {
 std::vector<std::string> Gate::warnings() const {
   std::vector<std::string> warnings = group.links.warnings(host.is_metered);
   std::ranges::move(misbehaviour_.warnings(), back_inserter(warnings));
+  std::uint64_t requests = 0;
+  std::uint64_t dropped = 0;
+  for (const Lane& lane : lanes_) {
+    requests += lane.requests;
+    dropped += lane.dropped_calls;
+  }
+  if (100 * dropped > requests) {
+    warnings.push_back("full queues dropped over 1% of the requests of '" + host.label +
+                       "' or their answers, which makes live peers seem dead. Raise "
+                       "`network.queue` or `resends`, unless that is what you study");
+  }
   return warnings;
 }
 

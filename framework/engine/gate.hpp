@@ -97,6 +97,9 @@ class Gate final : public Member {
     /// Negative where more were received here than sent.
     std::int64_t in_transit = 0;
     Time longest_transit{};
+    std::uint64_t requests = 0;
+    /// Requests and replies that found a queue full.
+    std::uint64_t dropped_calls = 0;
 
     void expect(const Transit& transit, Time next_step) {
       longest_transit = std::max(longest_transit, next_step - transit.event.time());

@@ -91,6 +91,17 @@ TEST_CASE("a full queue drops, at either end, and every byte is accounted for") 
   CHECK(last(table, end + "_use") == Approx(end == "uplink" ? 0.1 : 0.098));
 }
 
+TEST_CASE("requests that full queues drop are warned of, also beside `link_stats`") {
+  const std::string end = GENERATE("uplink", "downlink");
+  for (const int asks : {2, 10}) {
+    Talk talk({"network." + end + "=8kbit/s", "network.queue=300ms", metered});
+    for (int i = 0; i < asks; ++i) talk.ask(0, 1, Question{});
+    talk.run_for(10s);
+    CHECK(talk[0].timed_out.size() == (asks == 2 ? 0 : 6));
+    CHECK((joined(talk.finish().warnings).find("seem dead") != std::string::npos) == (asks > 2));
+  }
+}
+
 TEST_CASE("a crash loses what has not left, and a farewell does not") {
   const Departure departure = GENERATE(Departure::crash, Departure::leave);
   Talk talk({"network.uplink=8kbit/s",
