@@ -24,7 +24,7 @@ bool can_surprise(const Value& transport, const Value& scenario) {
     return true;
   const auto assembly = detail::assemble(scenario_of(scenario), false);
   return std::ranges::any_of(assembly->channels,
-                             [](const auto& channel) { return channel->bounds().worst > 400ms; });
+                             [](const auto& channel) { return channel->bounds().worst >= 500ms; });
 }
 
 void take_out_failing_settings(Value& protocol, bool can_be_surprised) {
