@@ -52,21 +52,23 @@ class MessageLoad : public Observer {
   std::vector<Column> columns() const override {
     using enum Column::Pooling;
     // Each window has its own busiest node, so the windows do not tell the run's.
-    return {Column::label("protocol"),
-            Column::measure("messages_per_lookup", "messages")
-                .pooled(ratio, {"lookup_messages", "lookups"})
-                .meaning("`lookup_messages` over `lookups`"),
-            Column::measure("received_mean", "messages")
-                .pooled(sum)
-                .meaning("Mean messages that a node received, for any purpose"),
-            Column::measure("received_max", "messages")
-                .pooled(none)
-                .meaning("Those of the busiest node"),
-            Column::measure("busiest_per_lookup", "messages")
-                .pooled(none)
-                .meaning("`received_max` over `lookups`"),
-            Column::measure("lookups").pooled(sum).meaning("Lookups that ended, with any outcome"),
-            Column::measure("lookup_messages").pooled(sum).meaning("Messages sent for lookups")};
+    return {
+        Column::label("protocol"),
+        Column::measure("messages_per_lookup", "messages")
+            .pooled(ratio, {"lookup_messages", "lookups"})
+            .meaning("`lookup_messages` over `lookups`"),
+        Column::measure("received_mean", "messages")
+            .pooled(sum)
+            .meaning(
+                "Mean messages received, for any purpose, by the nodes that are up at this row"),
+        Column::measure("received_max", "messages")
+            .pooled(none)
+            .meaning("Those of the busiest node"),
+        Column::measure("busiest_per_lookup", "messages")
+            .pooled(none)
+            .meaning("`received_max` over `lookups`"),
+        Column::measure("lookups").pooled(sum).meaning("Lookups that ended, with any outcome"),
+        Column::measure("lookup_messages").pooled(sum).meaning("Messages sent for lookups")};
   }
 
   void on_lookup(const LookupResult& result, Rows& /*rows*/) override {

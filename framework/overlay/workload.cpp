@@ -75,7 +75,8 @@ class Lookups : public Control {
   }
 
  private:
-  void check_requests(const Setup& setup) const {
+  void check_requests(Setup& setup) const {
+    if (requests_.empty()) setup.warn("requests", "is empty, so this control does nothing");
     for (const char* name : {"count", "keys", "key", "roles"}) {
       if (setup.given(name)) setup.fail(name, "cannot be combined with `requests`");
     }

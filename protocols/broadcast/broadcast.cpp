@@ -39,8 +39,9 @@ struct Broadcast {
         setup.warn("sources", "there are not that many nodes, so all are sources");
       }
       if (mode == Mode::forward) {
-        setup.no_effect({"every", "from", "until", "phase", "jitter"},
-                        R"(with "mode": "forward", which takes no turns)");
+        setup.no_effect(
+            {"every", "from", "until", "phase", "jitter"},
+            R"(beyond other random draws with "mode": "forward", which takes no turns)");
       } else if (mode == Mode::push && rounds == 0U) {
         setup.no_effect({"fanout", "every", "from", "until", "phase", "jitter"},
                         "while `rounds` is 0");

@@ -201,7 +201,8 @@ class RuleReader {
     const std::optional<Quantity> quantity = quantity_of(text);
     if (swept_ != nullptr && swept_->needs_unit && quantity && quantity->unit.empty() &&
         quantity->number != 0) {
-      item.fail(fmt::format("give '{}' a unit: here it could count cycles or ms", text));
+      item.fail(fmt::format("give '{}' a unit, as on the cycle engine some bare times count cycles",
+                            text));
     }
     if (sweep::to_number(text)) return text;
     if (quantity && (swept_ != nullptr || !quantity->unit.empty())) {

@@ -87,6 +87,7 @@ TEST_CASE("a control's settings without an effect get a warning") {
   CHECK(of(R"("type": "mass_failure", "fraction": 0.5)").empty());
   CHECK_THAT(of(R"("type": "lookups", "until": "5s")"), says("until: has no effect"));
   CHECK_THAT(of(R"("type": "lookups", "count": 0)"), says("does nothing"));
+  CHECK_THAT(of(R"("type": "lookups", "requests": [])"), says("does nothing"));
   CHECK_THAT(of(R"("type": "resize", "add": 1, "min": 2)"), says("min: has no effect"));
   CHECK_THAT(of(R"("type": "values", "nodes": "joiners", "first": 3)"),
              says("first: has no effect"));

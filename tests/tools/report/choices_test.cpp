@@ -184,7 +184,7 @@ TEST_CASE("a rule on swept times is refused if a bare number in it could mean tw
   for (const char* range : {"0..2*t s", "500..2s", "t s..2*t s", ">=2"})
     expect(0, run(range, "event"));
   for (const char* rule : {">=2", "!=2", "t"})
-    CHECK_THAT(expect(2, run(rule, "cycle")).err, says("could count cycles"));
+    CHECK_THAT(expect(2, run(rule, "cycle")).err, says("count cycles"));
 }
 
 TEST_CASE("a swept value is a number unless a var that it uses is swept too") {
