@@ -123,10 +123,20 @@ class Oscillate : public detail::Intervention {
   void run(Simulation& simulation) override {
     const double sine = sine_of_turns(to_ms(simulation.now() % period_.time) / to_ms(period_.time));
     const std::int64_t size = min_ + std::llround((max_ - min_) * (1 + sine) / 2);
+    has_moved_ = has_moved_ || size != last_size_.value_or(size);
+    last_size_ = size;
     change_size(simulation, roles_, size - size_of(simulation, roles_), departure_);
+  }
+  std::string_view haste() const override {
+    return has_moved_ || max_ == min_
+               ? ""
+               : "only ever set one size, so nothing oscillated: it must fire several times in "
+                 "a `period`";
   }
 
  private:
+  std::optional<std::int64_t> last_size_;
+  bool has_moved_ = false;
   std::uint32_t min_ = 0;
   std::uint32_t max_ = 0;
   Moment period_;

@@ -98,6 +98,10 @@ TEST_CASE("a control's settings without an effect get a warning") {
   CHECK_THAT(of(R"("type": "mass_failure", "fraction": 0.1)"), says("removed no node"));
   CHECK_THAT(of(R"("type": "oscillate", "max": 6, "period": 9, "at": 0)"),
              says("period: has no effect"));
+  const std::string wave = R"("type": "oscillate", "max": 6, "period": "2s", )";
+  for (const char* schedule : {R"("at": "1ms")", R"("every": "1s")", R"("every": "2s")"})
+    CHECK_THAT(of(wave + schedule), says("nothing oscillated"));
+  CHECK(of(wave + R"("every": "500ms")").empty());
   CHECK_THAT(of(R"("type": "stop_on_agreement", "accuracy": 1, "every": "1s")"),
              says("at its first look"));
   CHECK_THAT(of(R"("type": "copy_values")"), says("is the target"));
