@@ -130,8 +130,8 @@ class Oscillate : public detail::Intervention {
   std::string_view haste() const override {
     return has_moved_ || max_ == min_
                ? ""
-               : "only ever set one size, so nothing oscillated: it must fire several times in "
-                 "a `period`";
+               : "only ever set one size, so nothing oscillated: it fires too seldom, or the run "
+                 "is too short, for its `period`";
   }
 
  private:

@@ -72,9 +72,9 @@ std::vector<std::string> Gate::warnings() const {
     dropped += lane.dropped_calls;
   }
   if (100 * dropped > requests) {
-    warnings.push_back("full queues dropped over 1% of the requests of '" + host.label +
-                       "' or their answers, which makes live peers seem dead. Raise "
-                       "`network.queue` or `resends`, unless that is what you study");
+    warnings.push_back(
+        "full queues dropped over 1% of the requests of '" + host.label +
+        "' or their answers. Live peers then seem dead, unless `resends` makes up for it");
   }
   return warnings;
 }

@@ -97,8 +97,8 @@ class Gate final : public Member {
     /// Negative where more were received here than sent.
     std::int64_t in_transit = 0;
     Time longest_transit{};
+    /// Since the warm-up: all requests, and the requests and replies that found a queue full.
     std::uint64_t requests = 0;
-    /// Requests and replies that found a queue full.
     std::uint64_t dropped_calls = 0;
 
     void expect(const Transit& transit, Time next_step) {

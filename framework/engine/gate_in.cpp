@@ -196,8 +196,10 @@ void Gate::count(const Shard& shard, const Transit& transit, Fate fate) {
   (fate == Fate::on_way ? use.bytes_delivered
    : fate == Fate::lost ? use.bytes_lost
                         : use.bytes_dropped) += transit.bytes;
-  if (fate == Fate::dropped && transit.event.action() != Action::message)
+  if (fate == Fate::dropped && transit.event.action() != Action::message &&
+      shard.now >= host.world->warmup) {
     ++lanes_[shard.index].dropped_calls;
+  }
 }
 
 void Gate::give_up_unless_timely(Shard& shard, const Event& request, Time time) {

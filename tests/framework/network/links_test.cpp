@@ -94,7 +94,13 @@ TEST_CASE("a full queue drops, at either end, and every byte is accounted for") 
 TEST_CASE("requests that full queues drop are warned of, also beside `link_stats`") {
   const std::string end = GENERATE("uplink", "downlink");
   for (const int asks : {2, 10}) {
-    Talk talk({"network." + end + "=8kbit/s", "network.queue=300ms", metered});
+    Talk talk({"network." + end + "=8kbit/s", "network.queue=300ms", "warmup=200s",
+               "engine.until=1h", metered});
+    // These would bring the share below 1%.
+    for (int i = 0; i < 1000; ++i) {
+      talk.ask(2, 3, Question{});
+      talk.run_for(200ms);
+    }
     for (int i = 0; i < asks; ++i) talk.ask(0, 1, Question{});
     talk.run_for(10s);
     CHECK(talk[0].timed_out.size() == (asks == 2 ? 0 : 6));
