@@ -120,29 +120,24 @@ TEST_CASE("on slow links, CAN comes back to its calm traffic after a cut") {
 }
 
 TEST_CASE("CAN recovers from a cut where short queues drop its bursts") {
+  // In six dimensions every round of updates overflows the queue.
+  const Settings crowded{"protocols.can.dimensions=6",
+                         "engine.until=25min",
+                         R"(transport={"type": "uniform", "min": "5ms", "max": "20ms"})",
+                         "controls.lookups.every=100ms",
+                         "controls.lookups.from=20min",
+                         "controls.lookups.until=1300s"};
+  const bool is_crowded = GENERATE(false, true);
   const Table stats = run(scenario(R"({
     "engine": {"type": "event", "until": "6min"}, "transport": {"type": "constant"},
     "network": {"size": 60, "uplink": "1Mbit/s", "queue": "10ms"}, "protocols": [{"type": "can"}],
     "controls": [{"type": "partition", "at": "1min", "duration": "1min"},
                  {"type": "lookups", "every": "500ms", "from": "5min", "until": "350s"}],
-    "observers": [{"type": "lookup_stats"}]})"),
+    "observers": [{"type": "lookup_stats"}]})",
+                                   is_crowded ? crowded : Settings{}),
                           GENERATE(1U, 2U, 3U))
                           .table("lookup_stats");
-  CHECK(last(stats, "correct") == 100);
-}
-
-TEST_CASE("CAN recovers where every round of updates overflows the queue") {
-  const Table stats = run(scenario(R"({
-    "engine": {"type": "event", "until": "25min"},
-    "transport": {"type": "uniform", "min": "5ms", "max": "20ms"},
-    "network": {"size": 60, "uplink": "1Mbit/s", "queue": "10ms"},
-    "protocols": [{"type": "can", "dimensions": 6}],
-    "controls": [{"type": "partition", "at": "1min", "duration": "1min"},
-                 {"type": "lookups", "every": "100ms", "from": "20min", "until": "1300s"}],
-    "observers": [{"type": "lookup_stats"}]})"),
-                          GENERATE(1U, 2U, 3U))
-                          .table("lookup_stats");
-  CHECK(last(stats, "correct") == 1000);
+  CHECK(last(stats, "correct") == (is_crowded ? 1000 : 100));
 }
 
 TEST_CASE("Kademlia's own bursts of answers make no node seem dead") {
