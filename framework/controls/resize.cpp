@@ -112,9 +112,6 @@ class Oscillate : public detail::Intervention {
     if (max_ < min_) setup.fail("max", "must not be below `min`");
     if (max_ == min_) setup.no_effect({"period"}, "while `min` equals `max`");
     detail::warn_of_idle_until(schedule, setup);
-    if (!schedule.every && schedule.at.size() == 1 && schedule.at[0].time == Time{}) {
-      setup.no_effect({"period"}, "at time 0, when the size is midway");
-    }
     if (!schedule.every && schedule.at.empty()) {
       setup.warn("", "without `every` this fires only once");
     }

@@ -39,6 +39,8 @@ struct Config : chord::Config {
       if (asks > table_size || table_size == 1)
         setup.no_effect({"asks"},
                         table_size == 1 ? "on a table of one entry" : "beyond `table_size`");
+      if (setup.network_size() > 0 && asks >= setup.network_size())
+        setup.no_effect({"asks"}, "beyond the number of other nodes, unless the network grows");
       if (cache_size == 0) setup.no_effect({"cache_lifetime"}, "while `cache_size` is 0");
       if (cache_lifetime == Time{}) {
         setup.no_effect({"cache_size"}, "beyond an instant while `cache_lifetime` is 0");

@@ -18,6 +18,7 @@ void choose_protocols(std::vector<Uses<T>>& chosen, Setup& setup) {
     }
   }
   if (!chosen.empty()) return;
+  if (setup.given("protocols")) setup.warn("protocols", "is empty, which means all that fit");
   const detail::ProtocolNeed need = detail::ParamTraits<Uses<T>>::need();
   for (Protocol* protocol : setup.protocols()) {
     if (need.accepts(*protocol)) chosen.emplace_back(*protocol);
