@@ -206,6 +206,10 @@ FigureWarnings write_figures(const std::string& folder, std::vector<Plot>& plots
 
 std::string write_page(const std::string& folder, const std::string& html, bool force) {
   const fs::path file = place_of_page(folder, force);
+  // The page that stood aside for the user's would go stale.
+  std::error_code ignored;
+  if (const fs::path aside = place_of_page(folder, false); aside != file)
+    fs::remove(aside, ignored);
   results::write_file(file.string(), html + page_seal(html));
   return file.filename().string();
 }

@@ -121,7 +121,7 @@ TEST_CASE("a user's file outlasts run and report, until --force", "[slow]") {
   }
   expect(0, bench.command({"report", "out", "--force"}));
   CHECK(bench.read("out/" + name) != "mine");
-  CHECK_FALSE(bench.has("out/figures/f-2.svg"));
+  CHECK_FALSE((bench.has("out/figures/f-2.svg") || bench.has("out/report-2.html")));
 }
 
 TEST_CASE("figures that were written without a list of them are drawn again in place", "[slow]") {
