@@ -18,12 +18,10 @@ const Value* transport_of(const Value& protocol, const Value& scenario) {
 
 /// Whether a latency can pass an adaptive time-out: one that is drawn, or a new peer's, for which
 /// it may wait only a second.
-bool can_surprise(const Value& transport, const Value& scenario) {
+bool can_surprise(const Value& transport, const detail::Assembly& assembly) {
   const std::string& type = transport.find("type")->text;
-  if (type == "exponential" || type == "uniform" || transport.find("jitter") != nullptr)
-    return true;
-  const auto assembly = detail::assemble(scenario_of(scenario), false);
-  return std::ranges::any_of(assembly->channels,
+  return type == "exponential" || type == "uniform" || transport.find("jitter") != nullptr ||
+         std::ranges::any_of(assembly.channels,
                              [](const auto& channel) { return channel->bounds().worst >= 500ms; });
 }
 
@@ -72,9 +70,11 @@ Value able_to_heal(const Value& given) {
     control.set("until", value_of(end_of(scenario)));
     control.erase("at");
   }
+  const auto assembly = detail::assemble(scenario_of(given), false);
   for (Value& protocol : list_of(scenario, "protocols")) {
     const Value* transport = transport_of(protocol, scenario);
-    take_out_failing_settings(protocol, transport != nullptr && can_surprise(*transport, given));
+    take_out_failing_settings(protocol,
+                              transport != nullptr && can_surprise(*transport, *assembly));
     // With one attempt, a long route loses more than a tenth of the lookups.
     if (transport != nullptr && number_of(*transport, "loss") > 0) take_out_retries(protocol);
     // As published, Chord may stay split.
