@@ -46,6 +46,8 @@ std::vector<TrafficCount> Gate::traffic(underlay::RoleId role) const {
 }
 
 Time Gate::longest_transit() const {
+  // A latency can pass the transport's `worst`, which a run without this gate would never learn.
+  if (!group.assembly.has_limited_links && host.misconduct.empty()) return {};
   return std::ranges::max_element(lanes_, {}, &Lane::longest_transit)->longest_transit;
 }
 
@@ -65,17 +67,6 @@ bool Gate::reads_other_nodes() const {
 std::vector<std::string> Gate::warnings() const {
   std::vector<std::string> warnings = group.links.warnings(host.is_metered);
   std::ranges::move(misbehaviour_.warnings(), back_inserter(warnings));
-  std::uint64_t requests = 0;
-  std::uint64_t dropped = 0;
-  for (const Lane& lane : lanes_) {
-    requests += lane.requests;
-    dropped += lane.dropped_calls;
-  }
-  if (100 * dropped > requests) {
-    warnings.push_back(
-        "full queues dropped over 1% of the requests of '" + host.label +
-        "' or their answers. Live peers then seem dead, unless `resends` makes up for it");
-  }
   return warnings;
 }
 

@@ -97,9 +97,6 @@ class Gate final : public Member {
     /// Negative where more were received here than sent.
     std::int64_t in_transit = 0;
     Time longest_transit{};
-    /// Since the warm-up: all requests, and the requests and replies that found a queue full.
-    std::uint64_t requests = 0;
-    std::uint64_t dropped_calls = 0;
 
     void expect(const Transit& transit, Time next_step) {
       longest_transit = std::max(longest_transit, next_step - transit.event.time());
@@ -144,7 +141,7 @@ class Gate final : public Member {
   void hold(Shard& shard, Transit* transit, Time until, Step step);
   void lose(Shard& shard, const Transit& transit, Fate fate, const char* cause);
   void tell_of_loss(const Transit& transit, const char* cause) const;
-  void count(const Shard& shard, const Transit& transit, Fate fate);
+  void count(Shard& shard, const Transit& transit, Fate fate);
   /// Lets the caller time out, if a request that is handled at `time` cannot be answered in time.
   void give_up_unless_timely(Shard& shard, const Event& request, Time time);
   /// At the callee, of a request or its reply. The event takes the call.

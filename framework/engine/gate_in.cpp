@@ -191,14 +191,13 @@ Passage& Gate::passage_of(const Shard& shard, const Transit& transit) {
   host.world->witness->on_loss(host, event, transit.mark, cause);
 }
 
-void Gate::count(const Shard& shard, const Transit& transit, Fate fate) {
+void Gate::count(Shard& shard, const Transit& transit, Fate fate) {
   underlay::LinkUse& use = group.links.use(shard.index, transit.role);
   (fate == Fate::on_way ? use.bytes_delivered
    : fate == Fate::lost ? use.bytes_lost
                         : use.bytes_dropped) += transit.bytes;
-  if (fate == Fate::dropped && transit.event.action() != Action::message &&
-      shard.now >= host.world->warmup) {
-    ++lanes_[shard.index].dropped_calls;
+  if (fate == Fate::dropped && transit.event.action() != Action::message) {
+    ++shard.dropped_calls[host.index];
   }
 }
 

@@ -123,7 +123,6 @@ void Gate::launch(Shard& shard, const Transit& transit) {
   const Event& event = transit.event;
   CallHead& call = *box_of<CallHead>(event);
   call.origin = transit.origin;
-  if (shard.now >= host.world->warmup) ++lanes_[shard.index].requests;
   Time begins = shard.now;
   if (!call.has_own_timeout) {
     const HostBase& settings = host.settings_of(event.from);

@@ -170,21 +170,33 @@ std::vector<TrafficCount> HostBase::sum_traffic(
   return counts;
 }
 
-std::vector<std::string> HostBase::warnings() const {
-  std::vector<std::string> warnings;
-  for (const auto& member : members) std::ranges::move(member->warnings(), back_inserter(warnings));
-  std::uint64_t replies = 0;
-  std::uint64_t late = 0;
+HostBase::CallCounts HostBase::count_calls() const {
+  CallCounts counts;
   for (const auto& shard : world->shards) {
-    late += shard->late_replies[index];
+    counts.late += shard->late_replies[index];
+    counts.dropped += shard->dropped_calls[index];
+    const auto tallies = std::span(shard->tallies).subspan(index * tallies_per_protocol);
     for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
-      const std::size_t first = index * tallies_per_protocol + tally_index(kind, true, Purpose{});
-      for (const Tally& tally : std::span(shard->tallies).subspan(first, purpose_count)) {
-        replies += tally.messages;
+      for (std::size_t purpose = 0; kinds[kind].is_request && purpose < purpose_count; ++purpose) {
+        counts.requests += tallies[tally_index(kind, false, Purpose{}) + purpose].messages;
+        counts.replies += tallies[tally_index(kind, true, Purpose{}) + purpose].messages;
       }
     }
   }
-  if (100 * late > replies) {
+  return counts;
+}
+
+std::vector<std::string> HostBase::warnings() const {
+  std::vector<std::string> warnings;
+  for (const auto& member : members) std::ranges::move(member->warnings(), back_inserter(warnings));
+  const CallCounts all = count_calls();
+  const CallCounts& before = calls_in_warmup_;
+  if (100 * (all.dropped - before.dropped) > all.requests - before.requests) {
+    warnings.push_back(
+        "full queues dropped over 1% of the requests of '" + label +
+        "' or their answers. Live peers then seem dead, unless `resends` makes up for it");
+  }
+  if (100 * (all.late - before.late) > all.replies - before.replies) {
     warnings.push_back(fmt::format(
         "over 1% of the answers of '{}' came after their time-out, so live peers were taken for "
         "dead. {}",

@@ -148,12 +148,14 @@ void Kernel::advance_to(Time time) {
     if (now_ >= end()) return;
     Time next = std::min({time, end(), agenda_.next_halt(), next_mark_, now_ + stride_});
     for (const auto& family : world_.families) next = std::min(next, family->records_due());
+    if (now_ < world_.warmup) next = std::min(next, world_.warmup);
     next = fire_ahead(next);
     set_limits();
     driver_->run(now_, next);
     now_ = next;
     membership_.set_time(now_);
     for (const auto& shard : world_.shards) shard->now = next;
+    if (now_ == world_.warmup) std::ranges::for_each(world_.hosts, &HostBase::end_warmup);
     const std::size_t records = hand_out_records();
     stride_ = std::clamp<Time>(records > ample_records ? stride_ / 2 : stride_ * 2, 1us, max_time);
     if (now_ >= next_mark_) mark_progress();
@@ -174,9 +176,19 @@ RunResult Kernel::finish() {
 
 void Kernel::gather_warnings() {
   auto& said = world_.shards[0]->warnings;
-  for (const auto& shard : std::span(world_.shards).subspan(1)) said.merge(shard->warnings);
+  auto& wishes = world_.shards[0]->wishes;
+  for (const auto& shard : std::span(world_.shards).subspan(1)) {
+    said.merge(shard->warnings);
+    for (const auto& [wish, was_met] : shard->wishes) wishes[wish] |= was_met;
+  }
   for (const auto& [protocol, message] : said) {
     warn(fmt::format("'{}': {}", world_.hosts[protocol]->name(), message));
+  }
+  for (const auto& [wish, was_met] : wishes) {
+    if (was_met || wish.wanted >= network().size()) continue;
+    warn(fmt::format("'{}': `{}` is {}, but no node{} ever had that many peers to choose from",
+                     world_.hosts[wish.protocol]->name(), wish.parameter, wish.wanted,
+                     wish.role ? " of role '" + network().roles()[*wish.role].name + "'" : ""));
   }
   for (const HostBase* host : world_.hosts) {
     for (const std::string& warning : host->warnings()) warn(warning);

@@ -24,6 +24,13 @@ std::optional<Time> NodeCore::last_congestion() const {
   return host_.gate != nullptr ? host_.gate->last_congestion(self_) : std::nullopt;
 }
 
+void NodeCore::want_peers(std::string_view parameter, std::size_t wanted,
+                          std::size_t available) const {
+  PeerWish wish{host_.index, {}, wanted, parameter};
+  if (&host_.settings_of(self_) != &host_) wish.role = host_.network->role_id(self_);
+  shard_.wishes[wish] |= available >= wanted;
+}
+
 void NodeCore::fail_to_nobody() {
   throw std::invalid_argument("a message was sent to a NodeId that names nobody");
 }

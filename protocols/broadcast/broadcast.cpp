@@ -109,6 +109,7 @@ struct Broadcast {
   static void contact(Node& node, Message message, NodeId except = {}) {
     const std::span<const NodeId> peers = node.neighbors(node.config().links);
     std::size_t wanted = node.config().fanout;
+    node.want_peers("fanout", wanted, peers.size());
     // One draw is spare, for when `except` comes up.
     const std::size_t most_draws = std::min(wanted + 1, peers.size());
     const bool takes_all = wanted >= peers.size();

@@ -61,6 +61,7 @@ struct Floodsub : Relay {
     std::vector<NodeId> peers;
     std::ranges::copy_if(node.neighbors(config.links), std::back_inserter(peers),
                          [&](NodeId peer) { return peer != from && peer != node.self(); });
+    if (config.fanout) node.want_peers("fanout", *config.fanout, peers.size());
     // In a random order, as the last in a queue waits longest.
     const std::size_t count = std::min<std::size_t>(config.fanout.value_or(~0U), peers.size());
     for (std::size_t i = 0; i < count; ++i) {

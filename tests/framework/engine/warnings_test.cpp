@@ -88,6 +88,7 @@ TEST_CASE("a control's settings without an effect get a warning") {
   CHECK_THAT(of(R"("type": "lookups", "until": "5s")"), says("until: has no effect"));
   CHECK_THAT(of(R"("type": "lookups", "count": 0)"), says("does nothing"));
   CHECK_THAT(of(R"("type": "lookups", "requests": [])"), says("does nothing"));
+  CHECK_THAT(of(R"("type": "lookups", "protocols": [])"), says("is empty, which means all"));
   CHECK_THAT(of(R"("type": "resize", "add": 1, "min": 2)"), says("min: has no effect"));
   CHECK_THAT(of(R"("type": "values", "nodes": "joiners", "first": 3)"),
              says("first: has no effect"));
@@ -96,10 +97,9 @@ TEST_CASE("a control's settings without an effect get a warning") {
   CHECK_THAT(of(R"("type": "resize", "add": 1, "max": 2)"), says("never added or removed"));
   CHECK(of(R"("type": "resize", "add": 1, "max": 5)").empty());
   CHECK_THAT(of(R"("type": "mass_failure", "fraction": 0.1)"), says("removed no node"));
-  CHECK_THAT(of(R"("type": "oscillate", "max": 6, "period": 9, "at": 0)"),
-             says("period: has no effect"));
   const std::string wave = R"("type": "oscillate", "max": 6, "period": "2s", )";
-  for (const char* schedule : {R"("at": "1ms")", R"("every": "1s")", R"("every": "2s")"})
+  for (const char* schedule :
+       {R"("at": 0)", R"("at": "1ms")", R"("every": "1s")", R"("every": "2s")"})
     CHECK_THAT(of(wave + schedule), says("nothing oscillated"));
   CHECK(of(wave + R"("every": "500ms")").empty());
   CHECK_THAT(of(R"("type": "stop_on_agreement", "accuracy": 1, "every": "1s")"),
@@ -221,6 +221,40 @@ TEST_CASE("a mesh that the network cannot fill gets a warning") {
   CHECK_THAT(of("d=6"), says("too few nodes"));
   CHECK_THAT(of("d_out=1"), says("too few nodes"));
   CHECK_THAT(of("d=5"), !says("too few nodes"));
+}
+
+TEST_CASE("wanting more peers than any node has gets a warning, unless it means all") {
+  using Text = std::string;
+  const auto [type, parameter] = GENERATE(
+      table<Text, Text>({{"broadcast", "fanout"}, {"floodsub", "fanout"}, {"gossipsub", "d"}}));
+  CAPTURE(type);
+  // Every node has four neighbours.
+  const auto of = [&](const Text& path, const Text& value) {
+    return warnings_of({R"(network.roles=[{"name": "a", "share": 0.5}])", "observers=[]",
+                        R"(protocols=[{"type": "links"}, {"type": "floodsub", "name": "other"},
+                                      {"name": "p", "type": ")" +
+                            type + R"("}])",
+                        R"(init=[{"type": "wire", "graph": "ring_lattice", "k": 4}])",
+                        R"(controls=[{"type": "publish", "at": "10s"}])",
+                        "protocols.p." + parameter + "=3", "protocols.p." + path + '=' + value});
+  };
+  CHECK(of(parameter, "4").empty());
+  CHECK_THAT(of(parameter, "5"), says('`' + parameter + "` is 5, but no node ever had"));
+  CHECK_THAT(of(parameter, "100"), !says("ever had"));
+  const auto for_role = [&](const Text& value) {
+    return of("by_role", R"({"a": {")" + parameter + R"(": )" + value + "}}");
+  };
+  CHECK(for_role("2").empty());
+  CHECK_THAT(for_role("5"), says("no node of role 'a' ever had"));
+}
+
+TEST_CASE("asking more peers than the network has gets a warning") {
+  const auto of = [](const std::string& size) {
+    return warnings_of({R"(protocols.0={"type": "clt_chord", "reading": "ask", "asks": 5})",
+                        "network.size=" + size});
+  };
+  CHECK_THAT(of("5"), says("asks: has no effect"));
+  CHECK(of("6").empty());
 }
 
 TEST_CASE("settings that no node has limit nothing") {

@@ -212,6 +212,20 @@ TEST_CASE("late answers are warned of on unlimited links too") {
   }
 }
 
+TEST_CASE("late answers are held against those after the warm-up") {
+  for (const bool is_late_after : {false, true}) {
+    Talk talk({"warmup=5s"});
+    const auto ask_round = [&](int times, bool is_late) {
+      for (int i = 0; i < times; ++i) talk.ask(0, 1, Nudge{}, is_late ? 80ms : 120ms);
+      talk.run_for(5s);
+    };
+    ask_round(is_late_after ? 10'000 : 50, !is_late_after);
+    ask_round(50, is_late_after);
+    CHECK((joined(talk.finish().warnings).find("after their time-out") != std::string::npos) ==
+          is_late_after);
+  }
+}
+
 TEST_CASE("a message that skips the queues waits only for its like, and still uses the link") {
   const std::string end = GENERATE("uplink", "downlink");
   Talk talk({"network." + end + "=8kbit/s", metered});

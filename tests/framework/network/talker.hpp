@@ -87,10 +87,11 @@ struct Talk : testing::TestNetwork {
       for (int i = 0; i < count; ++i) node.send(peer, Load{size});
     });
   }
-  void ask(Key from, Key to, auto request) {
+  void ask(Key from, Key to, auto request, auto... timeout) {
     const NodeId peer = node_with_id(to);
-    states<Talker>().act(node_with_id(from),
-                         [&](Talker&, Talker::Node& node) { node.request(peer, request); });
+    states<Talker>().act(node_with_id(from), [&](Talker&, Talker::Node& node) {
+      node.request(peer, request, timeout...);
+    });
   }
 };
 

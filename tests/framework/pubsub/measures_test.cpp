@@ -123,6 +123,18 @@ TEST_CASE("a message that has died out counts, however few it reached") {
   CHECK(got("payloads_mean") >= 10);
 }
 
+TEST_CASE("`link_stats` does not move a measurement, however long a latency was") {
+  // Of its 400,000 latencies, some 80 exceed the transport's worst.
+  support::Settings settings{R"(transport={"type": "exponential", "mean": "100ms"})",
+                             R"(controls=[{"type": "publish", "every": "200ms", "until": "20s"},
+                                 {"type": "resize", "add": -1, "every": "1s"}])"};
+  const Deliveries plain(settings);
+  settings.emplace_back(R"(observers=[{"type": "delivery_stats"}, {"type": "link_stats"}])");
+  const Deliveries metered(settings);
+  CHECK(metered("subscribers") == plain("subscribers"));
+  CHECK(metered.result.fingerprint == plain.result.fingerprint);
+}
+
 TEST_CASE("too short a `quiet` is warned of") {
   CHECK(Deliveries({"protocols.1.validation=2s", "protocols.1.quiet=0"}).warns("`quiet`"));
   CHECK_FALSE(Deliveries({"protocols.1.validation=2s"}).warns("`quiet`"));

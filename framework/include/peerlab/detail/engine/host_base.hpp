@@ -48,6 +48,7 @@ struct Kind {
   /// It, or its reply, holds heap memory and has no `bytes()`.
   bool hides_bytes = false;
   bool skips_queues = false;
+  bool is_request = false;
 };
 
 /// A protocol's `timeout`.
@@ -178,10 +179,13 @@ class HostBase : public Protocol {
   std::uint64_t next_unique_id(NodeId node);
   /// For a slot that gets a new node.
   void seat(NodeId node);
-  /// No message sent so far has been under way for longer. Not for handlers.
+  /// The transport's worst latency, or the longest that links and misbehaving nodes have kept a
+  /// message so far. Not for handlers.
   Time longest_transit() const;
   /// See `NodeCore::transfer_time`.
   Time slowest_transfer(std::size_t bytes) const;
+  /// So that `warnings` covers what the figures cover.
+  void end_warmup() { calls_in_warmup_ = count_calls(); }
   /// What the figures of a finished run would hide.
   std::vector<std::string> warnings() const;
   /// For an event that was pushed into the open bucket, as all are while time stands still.
@@ -249,11 +253,20 @@ class HostBase : public Protocol {
   }
 
  private:
+  struct CallCounts {
+    std::uint64_t requests = 0;
+    std::uint64_t replies = 0;
+    std::uint64_t late = 0;
+    std::uint64_t dropped = 0;
+  };
+
+  CallCounts count_calls() const;
   void prepare_requests(Setup& setup);
   void prepare_cycle(Setup& setup);
   void check_sizes(Setup& setup) const;
 
   Schedule schedule_;
+  CallCounts calls_in_warmup_;
   std::optional<TimeoutSetting> timeout_setting_;
   std::optional<std::uint32_t> resends_setting_;
   /// By slot, from the first that is asked for.

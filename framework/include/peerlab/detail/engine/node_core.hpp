@@ -158,6 +158,9 @@ class NodeCore {
 
   /// Tells the user, once a run, such as of a limit that was reached. It must be a string literal.
   void warn(std::string_view message) const { shard_.warnings.emplace(host_.index, message); }
+  /// For a `parameter` that says how many peers to choose: the run warns if no node ever had that
+  /// many. The network's size or more is taken to mean all. It must be a string literal.
+  void want_peers(std::string_view parameter, std::size_t wanted, std::size_t available) const;
 
  protected:
   friend class Member;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <set>
 #include <string_view>
 #include <utility>
@@ -14,6 +15,7 @@
 #include "peerlab/detail/engine/event_queue.hpp"
 #include "peerlab/note.hpp"
 #include "peerlab/random.hpp"
+#include "peerlab/role.hpp"
 
 namespace peerlab::detail {
 
@@ -66,6 +68,17 @@ class alignas(64) EventList {
   std::size_t capacity_ = 0;
 };
 
+/// A parameter that says how many peers a node is to choose.
+struct PeerWish {
+  std::size_t protocol = 0;
+  /// Only a role that has settings of its own.
+  std::optional<underlay::RoleId> role;
+  std::size_t wanted = 0;
+  std::string_view parameter;
+
+  auto operator<=>(const PeerWish&) const = default;
+};
+
 /// All that one thread changes while handlers run, apart from the state of its own nodes.
 struct alignas(64) Shard {
   explicit Shard(TieOrder ties) : queue(ties) {}
@@ -109,8 +122,12 @@ struct alignas(64) Shard {
   std::vector<Note> early_notes;
   /// Each with its protocol.
   std::set<std::pair<std::size_t, std::string_view>> warnings;
+  /// Whether a node has had enough, for each call of `NodeCore::want_peers`.
+  std::map<PeerWish, bool> wishes;
   /// By protocol: those that came after their time-out.
   std::array<std::uint64_t, max_protocols> late_replies{};
+  /// By protocol: the requests and replies that found a queue full.
+  std::array<std::uint64_t, max_protocols> dropped_calls{};
 
   /// Enters an event in the history, just before its handler runs.
   [[gnu::always_inline]] void record(const Event& event) {

@@ -221,8 +221,9 @@ class StateStore : public HostBase {
   static Kind describe_kind() {
     if constexpr (Request<M>) {
       using Reply = typename M::Reply;
-      return {kind_name(typeid(M)), true, std::is_empty_v<Reply>,
-              hides_bytes<M> || hides_bytes<Reply>, SkipsQueues<M>};
+      return {kind_name(typeid(M)),   true,
+              std::is_empty_v<Reply>, hides_bytes<M> || hides_bytes<Reply>,
+              SkipsQueues<M>,         true};
     } else {
       constexpr bool is_sent = handles<OnMessage, P, M>;
       return {kind_name(typeid(M)), is_sent, false, is_sent && hides_bytes<M>, SkipsQueues<M>};

@@ -154,6 +154,7 @@ class Meshes : public Connections<Self> {
         add_links(node, mesh, config.d, mesh.links.size());
       }
       if (!mesh.is_joined) continue;
+      node.want_peers("d", config.d, count_subscribers(mesh.topic));
       if (mesh.links.size() > config.d_high) prune_excess(node, mesh);
       if (mesh.links.size() < config.d_low) continue;
       const auto outbound = std::ranges::count(mesh.links, true, &Mesh::Link::is_outbound);
@@ -172,6 +173,11 @@ class Meshes : public Connections<Self> {
 
   static bool is_silent(const auto& node, const Mesh::Link& link) {
     return node.now() - link.heard >= node.config().keep_alive;
+  }
+  std::size_t count_subscribers(pubsub::Topic topic) const {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        this->connections(),
+        [topic](const Connection& open) { return (open.topics & pubsub::bit_of(topic)) != 0; }));
   }
   Mesh& mesh_for(pubsub::Topic topic) {
     Mesh* mesh = find_mesh(topic);
