@@ -191,16 +191,22 @@ std::vector<std::string> HostBase::warnings() const {
   for (const auto& member : members) std::ranges::move(member->warnings(), back_inserter(warnings));
   const CallCounts all = count_calls();
   const CallCounts& before = calls_in_warmup_;
-  if (100 * (all.dropped - before.dropped) > all.requests - before.requests) {
-    warnings.push_back(
-        "full queues dropped over 1% of the requests of '" + label +
-        "' or their answers. Live peers then seem dead, unless `resends` makes up for it");
-  }
-  if (100 * (all.late - before.late) > all.replies - before.replies) {
+  // A long warm-up must not hide what follows it, and what goes wrong in it can last.
+  const auto when_over_1_percent = [&](auto part, auto whole) -> const char* {
+    if (100 * (all.*part - before.*part) > all.*whole - before.*whole) return "";
+    return 100 * before.*part > before.*whole ? "in the warm-up, " : nullptr;
+  };
+  if (const char* when = when_over_1_percent(&CallCounts::dropped, &CallCounts::requests)) {
     warnings.push_back(fmt::format(
-        "over 1% of the answers of '{}' came after their time-out, so live peers were taken for "
+        "{}full queues dropped over 1% of the requests of '{}' or their answers. Live peers then "
+        "seem dead, unless `resends` makes up for it",
+        when, label));
+  }
+  if (const char* when = when_over_1_percent(&CallCounts::late, &CallCounts::replies)) {
+    warnings.push_back(fmt::format(
+        "{}over 1% of the answers of '{}' came after their time-out, so live peers were taken for "
         "dead. {}",
-        label,
+        when, label,
         has_fixed_timeout ? "Set a longer `timeout`, or leave it out"
                           : "Set a long fixed `timeout` to rule that out"));
   }

@@ -179,16 +179,16 @@ void Kernel::gather_warnings() {
   auto& wishes = world_.shards[0]->wishes;
   for (const auto& shard : std::span(world_.shards).subspan(1)) {
     said.merge(shard->warnings);
-    for (const auto& [wish, was_met] : shard->wishes) wishes[wish] |= was_met;
+    for (const auto& [wish, outcome] : shard->wishes)
+      wishes[wish] = std::max(wishes[wish], outcome);
   }
   for (const auto& [protocol, message] : said) {
     warn(fmt::format("'{}': {}", world_.hosts[protocol]->name(), message));
   }
-  for (const auto& [wish, was_met] : wishes) {
-    if (was_met || wish.wanted >= network().size()) continue;
-    warn(fmt::format("'{}': `{}` is {}, but no node{} ever had that many peers to choose from",
-                     world_.hosts[wish.protocol]->name(), wish.parameter, wish.wanted,
-                     wish.role ? " of role '" + network().roles()[*wish.role].name + "'" : ""));
+  for (const auto& [wish, outcome] : wishes) {
+    if (outcome != PeerWish::Outcome::unmet) continue;
+    warn(fmt::format("'{}': no node whose `{}` is {} ever had that many peers to choose from",
+                     world_.hosts[wish.protocol]->name(), wish.parameter, wish.wanted));
   }
   for (const HostBase* host : world_.hosts) {
     for (const std::string& warning : host->warnings()) warn(warning);

@@ -64,6 +64,13 @@ LinkGroup::LinkGroup(const World& world, const Assembly& assembly)
   }
 }
 
+double LinkGroup::transfer(NodeId from, NodeId to, std::uint64_t bytes) const {
+  if (machine_of(from) == machine_of(to)) return 0;
+  const double sending = links.transfer(AccessLinks::up, machine_of(from), bytes);
+  if (!world.network->exists(to)) return sending;
+  return std::max(sending, links.transfer(AccessLinks::down, machine_of(to), bytes));
+}
+
 void LinkGroup::deal(std::size_t shards) {
   links.deal(shards);
   for (Gate* gate : gates) gate->deal(shards);

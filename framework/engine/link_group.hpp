@@ -23,6 +23,8 @@ struct LinkGroup final : Family {
     return has_virtual_nodes && world.network->exists(node) ? world.network->machine_of(node)
                                                             : node;
   }
+  /// In microseconds, over the slower of the two ends.
+  double transfer(NodeId from, NodeId to, std::uint64_t bytes) const;
 
   void deal(std::size_t shards) override;
   void on_presence(NodeId node) override;

@@ -20,15 +20,21 @@ std::uint64_t NodeCore::lot(NodeId candidate) const {
                           : 0;
 }
 
+Time NodeCore::transfer_time(std::size_t bytes, NodeId peer) const {
+  if (host_.gate == nullptr) return {};
+  return from_ms(host_.gate->group.transfer(self_, peer, bytes) / 1000);
+}
+
 std::optional<Time> NodeCore::last_congestion() const {
   return host_.gate != nullptr ? host_.gate->last_congestion(self_) : std::nullopt;
 }
 
 void NodeCore::want_peers(std::string_view parameter, std::size_t wanted,
                           std::size_t available) const {
-  PeerWish wish{host_.index, {}, wanted, parameter};
-  if (&host_.settings_of(self_) != &host_) wish.role = host_.network->role_id(self_);
-  shard_.wishes[wish] |= available >= wanted;
+  using enum PeerWish::Outcome;
+  const bool means_all = wanted >= host_.network->size();
+  PeerWish::Outcome& outcome = shard_.wishes[{host_.index, wanted, parameter}];
+  outcome = std::max(outcome, available >= wanted ? met : means_all ? all : unmet);
 }
 
 void NodeCore::fail_to_nobody() {

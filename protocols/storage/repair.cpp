@@ -108,16 +108,16 @@ Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
 }
 
 void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer::Reply& reply) {
-  Transfer transfer{.items = {}, .value_bytes = node.config().value_size.bytes};
   for (const Key key : reply.wanted) {
     const auto found = copies_.find(key);
     if (found == copies_.end()) continue;
-    transfer.items.push_back({key, found->second.version});
+    Shipment& shipment = shipment_for(from);
+    shipment.keys.insert(key);
     // Its last owner has gone, or may have failed to tell the other owners of the new one.
     const bool is_orphan = !found->second.was_owned || has_lost_nodes(node);
-    transfer.is_bequest = transfer.is_bequest || (offer.looked_up && is_orphan);
+    shipment.is_bequest = shipment.is_bequest || (offer.looked_up && is_orphan);
   }
-  if (!transfer.items.empty()) node.request(from, std::move(transfer));
+  ship(node);
   on_request(node, from, Transfer{reply.newer});
   for (const Key key : reply.keep) {
     if (const auto found = copies_.find(key); found != copies_.end()) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string_view>
 #include <vector>
 
@@ -108,7 +109,8 @@ struct Transfer {
   /// their owners.
   bool is_bequest = false;
   std::size_t value_bytes = 0;
-  std::size_t bytes() const { return (16 + value_bytes) * items.size(); }
+  std::size_t item_bytes() const { return 16 + value_bytes; }
+  std::size_t bytes() const { return item_bytes() * items.size(); }
 };
 
 /// Asks a node who is next in line after it.
@@ -137,12 +139,14 @@ struct RetryDue {
 struct RepairDue {
   bool is_periodic = false;
 };
+struct PieceDue {};
 
-/// client.cpp has puts and gets, placement.cpp finds where copies belong, and repair.cpp keeps them
-/// there.
+/// client.cpp has puts and gets, placement.cpp finds where copies belong, repair.cpp keeps them
+/// there, and shipping.cpp paces what it sends.
 class Storage {
  public:
-  using Node = Context<Config, Access, Offer, Transfer, RetryDue, RepairDue, Scout, Cache>;
+  using Node =
+      Context<Config, Access, Offer, Transfer, RetryDue, RepairDue, Scout, Cache, PieceDue>;
   /// A liar keeps nothing and denies having anything, and names its accomplices as replicas.
   static constexpr bool can_lie = true;
 
@@ -172,6 +176,7 @@ class Storage {
   void on_found(Node& node, const LookupResult& result);
   void on_timer(Node& node, RetryDue due);
   void on_timer(Node& node, RepairDue due);
+  void on_timer(Node& node, PieceDue due);
 
   Access::Reply on_request(Node& node, NodeId from, const Access& access);
   void on_reply(Node& node, NodeId from, const Access& access, const Access::Reply& reply);
@@ -184,7 +189,7 @@ class Storage {
   void on_timeout(Node& node, NodeId peer, const Offer& offer);
 
   Ack on_request(Node& node, NodeId from, const Transfer& transfer);
-  static void on_timeout(Node& /*node*/, NodeId /*peer*/, const Transfer& /*transfer*/) {}
+  void on_timeout(Node& node, NodeId peer, const Transfer& transfer);
 
   static Scout::Reply on_request(Node& node, NodeId from, const Scout& scout);
   void on_reply(Node& node, NodeId from, const Scout& scout, const Scout::Reply& reply);
@@ -217,6 +222,13 @@ class Storage {
     bool is_fresh = false;
   };
 
+  /// The values that a peer has asked for and has yet to be sent.
+  struct Shipment {
+    NodeId peer;
+    std::set<Key> keys{};
+    bool is_bequest = false;
+  };
+
   void begin(Node& node, std::uint64_t number, Operation operation);
   void find_owner(Node& node, std::uint64_t number);
   Operation* current(Node& node, const Access& access);
@@ -244,12 +256,20 @@ class Storage {
   void settle_next_doubt(Node& node);
   void offer_doubtful(Node& node, const LookupResult& result);
 
+  Shipment& shipment_for(NodeId peer);
+  Transfer take_piece(Node& node, Shipment& shipment) const;
+  void ship(Node& node);
+
   std::map<Key, Copy> copies_;
   /// These count as no copies, and nobody repairs them.
   std::vector<Cache> cache_;
   std::map<std::uint64_t, Operation> operations_;
   /// By the hash of the replicas that the overlay does know, so that keys share a walk.
   std::map<std::uint64_t, Walk> walks_;
+  std::vector<Shipment> shipments_;
+  /// The share of the links' time that shipments take, as a part of the most that they may.
+  double pace_ = 1;
+  bool is_pausing_ = false;
   bool is_repair_due_ = false;
   bool is_settling_doubts_ = false;
 };

@@ -229,23 +229,26 @@ TEST_CASE("wanting more peers than any node has gets a warning, unless it means 
       table<Text, Text>({{"broadcast", "fanout"}, {"floodsub", "fanout"}, {"gossipsub", "d"}}));
   CAPTURE(type);
   // Every node has four neighbours.
-  const auto of = [&](const Text& path, const Text& value) {
+  const auto of = [&](const Text& path, const Text& value, const Text& later = "") {
     return warnings_of({R"(network.roles=[{"name": "a", "share": 0.5}])", "observers=[]",
                         R"(protocols=[{"type": "links"}, {"type": "floodsub", "name": "other"},
                                       {"name": "p", "type": ")" +
                             type + R"("}])",
                         R"(init=[{"type": "wire", "graph": "ring_lattice", "k": 4}])",
-                        R"(controls=[{"type": "publish", "at": "10s"}])",
+                        R"(controls=[{"type": "publish", "at": "10s"})" + later + ']',
                         "protocols.p." + parameter + "=3", "protocols.p." + path + '=' + value});
   };
   CHECK(of(parameter, "4").empty());
-  CHECK_THAT(of(parameter, "5"), says('`' + parameter + "` is 5, but no node ever had"));
+  CHECK_THAT(of(parameter, "5"), says("no node whose `" + parameter + "` is 5 ever had"));
   CHECK_THAT(of(parameter, "100"), !says("ever had"));
+  CHECK_THAT(of(parameter, "5", R"(, {"type": "mass_failure", "at": "20s", "fraction": 0.9})"),
+             says("ever had"));
+  if (type == "gossipsub") CHECK_THAT(of("d_lazy", "5"), says("`d_lazy` is 5 ever had"));
   const auto for_role = [&](const Text& value) {
     return of("by_role", R"({"a": {")" + parameter + R"(": )" + value + "}}");
   };
   CHECK(for_role("2").empty());
-  CHECK_THAT(for_role("5"), says("no node of role 'a' ever had"));
+  CHECK_THAT(for_role("5"), says("is 5 ever had"));
 }
 
 TEST_CASE("asking more peers than the network has gets a warning") {

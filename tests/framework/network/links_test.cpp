@@ -212,7 +212,7 @@ TEST_CASE("late answers are warned of on unlimited links too") {
   }
 }
 
-TEST_CASE("late answers are held against those after the warm-up") {
+TEST_CASE("late answers are judged in the warm-up and after it apart") {
   for (const bool is_late_after : {false, true}) {
     Talk talk({"warmup=5s"});
     const auto ask_round = [&](int times, bool is_late) {
@@ -220,9 +220,9 @@ TEST_CASE("late answers are held against those after the warm-up") {
       talk.run_for(5s);
     };
     ask_round(is_late_after ? 10'000 : 50, !is_late_after);
-    ask_round(50, is_late_after);
-    CHECK((joined(talk.finish().warnings).find("after their time-out") != std::string::npos) ==
-          is_late_after);
+    ask_round(is_late_after ? 50 : 10'000, is_late_after);
+    CHECK(joined(talk.finish().warnings)
+              .starts_with(is_late_after ? "over 1%" : "in the warm-up, over 1%"));
   }
 }
 

@@ -184,7 +184,7 @@ class HostBase : public Protocol {
   Time longest_transit() const;
   /// See `NodeCore::transfer_time`.
   Time slowest_transfer(std::size_t bytes) const;
-  /// So that `warnings` covers what the figures cover.
+  /// So that `warnings` can judge the warm-up and the rest apart.
   void end_warmup() { calls_in_warmup_ = count_calls(); }
   /// What the figures of a finished run would hide.
   std::vector<std::string> warnings() const;

@@ -66,6 +66,8 @@ class NodeCore {
   Time patience() const { return from_ms(to_ms(timeout()) * (resends() + 1.0)); }
   /// How long the network's slowest link takes to carry so many bytes. Also a scale for timers.
   Time transfer_time(std::size_t bytes) const { return host_.slowest_transfer(bytes); }
+  /// The same for the slower of this node's uplink and the peer's downlink, as TCP would find out.
+  Time transfer_time(std::size_t bytes, NodeId peer) const;
   /// In `on_request`: the caller will have timed out before any answer is back.
   bool is_overdue() const {
     return call_ != nullptr && call_->is_abandoned && !call_->is_acknowledged;

@@ -70,9 +70,10 @@ class alignas(64) EventList {
 
 /// A parameter that says how many peers a node is to choose.
 struct PeerWish {
+  /// Of all calls, the last in this order stands. `all`: it was the network's size or more.
+  enum class Outcome : std::uint8_t { all, unmet, met };
+
   std::size_t protocol = 0;
-  /// Only a role that has settings of its own.
-  std::optional<underlay::RoleId> role;
   std::size_t wanted = 0;
   std::string_view parameter;
 
@@ -122,8 +123,7 @@ struct alignas(64) Shard {
   std::vector<Note> early_notes;
   /// Each with its protocol.
   std::set<std::pair<std::size_t, std::string_view>> warnings;
-  /// Whether a node has had enough, for each call of `NodeCore::want_peers`.
-  std::map<PeerWish, bool> wishes;
+  std::map<PeerWish, PeerWish::Outcome> wishes;
   /// By protocol: those that came after their time-out.
   std::array<std::uint64_t, max_protocols> late_replies{};
   /// By protocol: the requests and replies that found a queue full.
