@@ -30,7 +30,8 @@ void Config::declare(Params& p) {
 void Config::work_out(Setup& setup) {
   if (!setup.given("d_low")) d_low = (2 * d + 2) / 3;
   if (!setup.given("d_high")) d_high = 2 * d;
-  if (!setup.given("d_lazy")) d_lazy = d;
+  has_own_d_lazy = setup.given("d_lazy");
+  if (!has_own_d_lazy) d_lazy = d;
   const std::uint32_t most_out = std::min(d / 2, std::max(d_low, 1U) - 1);
   if (!setup.given("d_out")) d_out = std::min(d_out, most_out);
   if (!setup.given("mcache_gossip")) mcache_gossip = std::min(mcache_gossip, mcache_len);

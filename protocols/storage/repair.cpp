@@ -94,7 +94,11 @@ Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
     const Version held = version_of(key);
     if (held < version) reply.wanted.push_back(key);
     if (!offer.looked_up) {
-      if (held > version) reply.newer.push_back({key, held});
+      if (held > version && fits_a_piece(node, from, reply.newer.size() + 1)) {
+        reply.newer.push_back({key, held});
+      } else if (held > version) {
+        shipment_for(from).keys.insert(key);
+      }
       if (held > 0) copies_[key].confirmed = node.now();
       continue;
     }
@@ -104,6 +108,7 @@ Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
     const bool is_spare = is_replicated && std::ranges::count(replicas, from) == 0;
     (is_spare ? reply.release : reply.keep).push_back(key);
   }
+  ship(node);
   return reply;
 }
 

@@ -85,7 +85,7 @@ struct Access {
 struct Offer {
   struct Reply {
     std::vector<Key> wanted{};
-    /// Those that the receiver has a later version of.
+    /// Those that the receiver has a later version of, up to a piece. It ships the others.
     std::vector<Item> newer{};
     /// To a doubter: those that the receiver owns, by whether the doubter is still needed.
     std::vector<Key> keep{};
@@ -109,8 +109,8 @@ struct Transfer {
   /// their owners.
   bool is_bequest = false;
   std::size_t value_bytes = 0;
-  std::size_t item_bytes() const { return 16 + value_bytes; }
-  std::size_t bytes() const { return item_bytes() * items.size(); }
+  static std::size_t bytes_of_item(std::size_t value) { return 16 + value; }
+  std::size_t bytes() const { return bytes_of_item(value_bytes) * items.size(); }
 };
 
 /// Asks a node who is next in line after it.
@@ -176,7 +176,7 @@ class Storage {
   void on_found(Node& node, const LookupResult& result);
   void on_timer(Node& node, RetryDue due);
   void on_timer(Node& node, RepairDue due);
-  void on_timer(Node& node, PieceDue due);
+  void on_timer(Node& node, PieceDue /*due*/) { ship(node); }
 
   Access::Reply on_request(Node& node, NodeId from, const Access& access);
   void on_reply(Node& node, NodeId from, const Access& access, const Access::Reply& reply);
@@ -222,11 +222,14 @@ class Storage {
     bool is_fresh = false;
   };
 
-  /// The values that a peer has asked for and has yet to be sent.
+  /// The values that a peer lacks and has yet to be sent.
   struct Shipment {
     NodeId peer;
     std::set<Key> keys{};
     bool is_bequest = false;
+    Time due{};
+    /// From 0 to 1, of the fastest that pieces may follow one another.
+    double pace = 1;
   };
 
   void begin(Node& node, std::uint64_t number, Operation operation);
@@ -256,8 +259,9 @@ class Storage {
   void settle_next_doubt(Node& node);
   void offer_doubtful(Node& node, const LookupResult& result);
 
+  static bool fits_a_piece(const Node& node, NodeId peer, std::size_t values);
   Shipment& shipment_for(NodeId peer);
-  Transfer take_piece(Node& node, Shipment& shipment) const;
+  void send_piece(Node& node, Shipment& shipment);
   void ship(Node& node);
 
   std::map<Key, Copy> copies_;
@@ -267,9 +271,11 @@ class Storage {
   /// By the hash of the replicas that the overlay does know, so that keys share a walk.
   std::map<std::uint64_t, Walk> walks_;
   std::vector<Shipment> shipments_;
-  /// The share of the links' time that shipments take, as a part of the most that they may.
+  /// When the uplink may take the next piece.
+  Time uplink_due_{};
+  Time last_piece_{};
+  /// As in a `Shipment`, for the uplink.
   double pace_ = 1;
-  bool is_pausing_ = false;
   bool is_repair_due_ = false;
   bool is_settling_doubts_ = false;
 };

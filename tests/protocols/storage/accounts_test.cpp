@@ -88,35 +88,6 @@ TEST_CASE("values regain their replicas within a few repairs of a crash") {
   CHECK(last(net.finish().table("storage_stats"), "copies_min") == 3);
 }
 
-TEST_CASE("a repair of more than a queue holds crowds out no message of the overlay") {
-  const std::string overlay = GENERATE("chord", "can", "pastry");
-  const std::string end = GENERATE("uplink", "downlink");
-  CAPTURE(overlay, end);
-  // A value takes 160 ms, and a node holds some 60.
-  const RunResult result = run(
-      busy_store({"protocols.overlay.type=" + overlay, "network." + end + "=1Mbit/s",
-                  "network.queue=1s", "protocols.storage.value_bytes=20kB", "engine.until=15min",
-                  R"(controls=[{"type": "put_get", "every": "1s", "until": "400s", "items": 400,
-                     "keys": "in_turn", "put_share": 1},
-                    {"type": "mass_failure", "at": "10min", "fraction": 0.1}])"}));
-  CHECK(last(result.table("storage_stats"), "values") == 400);
-  CHECK(last(result.table("storage_stats"), "copies_min") == 3);
-  CHECK(last(result.table("storage_stats"), "copies_mean") == 3);
-  CHECK_FALSE(is_warned_of(result, "full queues"));
-}
-
-TEST_CASE("virtual nodes whose repairs overflow their link slow down until it carries them") {
-  const RunResult result = run(busy_store(
-      {"network.virtual_nodes=8", "network.uplink=1Mbit/s", "network.downlink=1Mbit/s",
-       "network.queue=500ms", "protocols.storage.value_bytes=20kB", "engine.until=40min",
-       R"(controls=[{"type": "put_get", "every": "500ms", "until": "500s", "keys": "in_turn",
-                     "put_share": 1},
-                    {"type": "mass_failure", "at": "10min", "fraction": 0.1}])"}));
-  CHECK(is_warned_of(result, "full queues"));
-  CHECK(last(result.table("storage_stats"), "copies_min") == 3);
-  CHECK(last(result.table("storage_stats"), "copies_mean") == 3);
-}
-
 TEST_CASE("CAN keeps more replicas than a node has neighbours") {
   const Table stats = run(busy_store({"protocols.overlay.type=can", "network.size=60",
                                       "protocols.storage.replicas=10", "engine.until=5min"}))

@@ -85,7 +85,7 @@ class Base : public pubsub::Relay, public Meshes<Self> {
     if (gossip.empty()) return;
     std::vector<NodeId> peers = this->subscribers(mesh.topic, mesh.links);
     // Its default is `d`, which few nodes have to spare beside their mesh.
-    if (config.d_lazy != config.d) node.want_peers("d_lazy", config.d_lazy, peers.size());
+    if (config.has_own_d_lazy) node.want_peers("d_lazy", config.d_lazy, peers.size());
     const auto share =
         static_cast<std::size_t>(config.gossip_factor * static_cast<double>(peers.size()));
     self().choose_peers(node, peers, std::max<std::size_t>(config.d_lazy, share));

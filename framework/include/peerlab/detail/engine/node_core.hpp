@@ -67,6 +67,7 @@ class NodeCore {
   /// How long the network's slowest link takes to carry so many bytes. Also a scale for timers.
   Time transfer_time(std::size_t bytes) const { return host_.slowest_transfer(bytes); }
   /// The same for the slower of this node's uplink and the peer's downlink, as TCP would find out.
+  /// For nobody, it is the uplink's.
   Time transfer_time(std::size_t bytes, NodeId peer) const;
   /// In `on_request`: the caller will have timed out before any answer is back.
   bool is_overdue() const {

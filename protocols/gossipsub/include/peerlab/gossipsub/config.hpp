@@ -16,6 +16,7 @@ struct Config {
   std::uint32_t d_high = 12;
   std::uint32_t d_out = 2;
   std::uint32_t d_lazy = 6;
+  bool has_own_d_lazy = false;
   double gossip_factor = 0.25;
   Time heartbeat = 1s;
   std::uint32_t mcache_len = 5;
