@@ -12,6 +12,14 @@ namespace {
 /// The bootstrap service knows this much. It spares a calm network some needless searches.
 bool has_lost_nodes(const NodeBase& node) { return node.server_view().has_lost_nodes(); }
 
+/// Of an offer whose answer is late. A large one is late every time, however few there are of them.
+void warn_if_large(const NodeBase& node, const Offer& offer) {
+  if (node.transfer_time(offer.bytes()) <= node.timeout() / 10) return;
+  node.warn(
+      "the answer to a large offer was late or dropped, which holds up its values' repair. Raise "
+      "`timeout` or `network.queue`");
+}
+
 }  // namespace
 
 void Storage::on_start(Node& node) { node.every(node.config().repair, RepairDue{true}); }
@@ -52,6 +60,7 @@ void Storage::on_timer(Node& node, RepairDue due) {
     if (has_changed && !is_inherited && has_open_line(node)) remind_overlay(node, key);
     for (const NodeId replica : replicas) offers[replica].items.push_back({key, copy.version});
   }
+  open_offers_ += static_cast<std::uint32_t>(offers.size());
   for (auto& [replica, offer] : offers) node.request(replica, std::move(offer));
   if (!is_settling_doubts_) settle_next_doubt(node);
 }
@@ -87,42 +96,45 @@ void Storage::offer_doubtful(Node& node, const LookupResult& result) {
 
 Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
   if (node.is_lying()) return Offer::swallowed();
+  if (node.is_overdue()) warn_if_large(node, offer);
   Offer::Reply reply{.value_bytes = node.config().value_size.bytes};
+  Transfer more_newer{.items = {}, .value_bytes = reply.value_bytes};
+  const std::size_t room = values_in_piece(node, from);
+  // On limited links, what has been offered can take long to arrive.
+  const bool may_be_wanted = open_offers_ > 0 && has_limited_links(node);
   for (const auto [key, version] : offer.items) {
     const bool is_owned = node.config().overlay->owns(node.self(), key);
     if (offer.looked_up && !is_owned && key != offer.looked_up) continue;
     const Version held = version_of(key);
     if (held < version) reply.wanted.push_back(key);
     if (!offer.looked_up) {
-      if (held > version && fits_a_piece(node, from, reply.newer.size() + 1)) {
-        reply.newer.push_back({key, held});
-      } else if (held > version) {
-        shipment_for(from).keys.insert(key);
-      }
+      if (held > version)
+        (reply.newer.size() < room ? reply.newer : more_newer.items).push_back({key, held});
       if (held > 0) copies_[key].confirmed = node.now();
       continue;
     }
     const std::vector<NodeId> replicas = replicas_of(node, key);
-    const bool is_replicated =
-        is_owned && held >= version && copies_[key].offered_to == hash_of(replicas);
+    const bool is_replicated = is_owned && held >= version &&
+                               copies_[key].offered_to == hash_of(replicas) && !may_be_wanted &&
+                               !is_in_shipment(key);
     const bool is_spare = is_replicated && std::ranges::count(replicas, from) == 0;
     (is_spare ? reply.release : reply.keep).push_back(key);
   }
-  ship(node);
+  ship(node, from, std::move(more_newer));
   return reply;
 }
 
 void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer::Reply& reply) {
+  Transfer transfer{.items = {}, .value_bytes = node.config().value_size.bytes};
   for (const Key key : reply.wanted) {
     const auto found = copies_.find(key);
     if (found == copies_.end()) continue;
-    Shipment& shipment = shipment_for(from);
-    shipment.keys.insert(key);
+    transfer.items.push_back({key, found->second.version});
     // Its last owner has gone, or may have failed to tell the other owners of the new one.
     const bool is_orphan = !found->second.was_owned || has_lost_nodes(node);
-    shipment.is_bequest = shipment.is_bequest || (offer.looked_up && is_orphan);
+    transfer.is_bequest = transfer.is_bequest || (offer.looked_up && is_orphan);
   }
-  ship(node);
+  ship(node, from, std::move(transfer));
   on_request(node, from, Transfer{reply.newer});
   for (const Key key : reply.keep) {
     if (const auto found = copies_.find(key); found != copies_.end()) {
@@ -134,11 +146,14 @@ void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer:
     const auto offered = std::ranges::lower_bound(offer.items, key, {}, &Item::key);
     if (version_of(key) == offered->version) copies_.erase(key);
   }
-  if (offer.looked_up) settle_next_doubt(node);
+  if (offer.looked_up) return settle_next_doubt(node);
+  --open_offers_;
 }
 
 void Storage::on_timeout(Node& node, NodeId /*peer*/, const Offer& offer) {
+  if (node.was_answered_late()) warn_if_large(node, offer);
   if (offer.looked_up) return settle_next_doubt(node);
+  --open_offers_;
   remind_overlay(node, offer.items.front().key);
 }
 

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <map>
 #include <optional>
-#include <set>
 #include <string_view>
 #include <vector>
 
@@ -113,6 +112,18 @@ struct Transfer {
   std::size_t bytes() const { return bytes_of_item(value_bytes) * items.size(); }
 };
 
+/// Before a piece of a shipment: which of these does the peer still lack?
+struct Inquiry {
+  struct Reply {
+    /// In the order of the items.
+    std::vector<Key> wanted{};
+    std::size_t bytes() const { return 8 * wanted.size(); }
+  };
+  std::vector<Item> items{};
+  std::size_t bytes() const { return 16 * items.size(); }
+  static Reply swallowed() { return {}; }
+};
+
 /// Asks a node who is next in line after it.
 struct Scout {
   struct Reply {
@@ -145,8 +156,8 @@ struct PieceDue {};
 /// there, and shipping.cpp paces what it sends.
 class Storage {
  public:
-  using Node =
-      Context<Config, Access, Offer, Transfer, RetryDue, RepairDue, Scout, Cache, PieceDue>;
+  using Node = Context<Config, Access, Offer, Transfer, RetryDue, RepairDue, Scout, Cache, PieceDue,
+                       Inquiry>;
   /// A liar keeps nothing and denies having anything, and names its accomplices as replicas.
   static constexpr bool can_lie = true;
 
@@ -176,7 +187,7 @@ class Storage {
   void on_found(Node& node, const LookupResult& result);
   void on_timer(Node& node, RetryDue due);
   void on_timer(Node& node, RepairDue due);
-  void on_timer(Node& node, PieceDue /*due*/) { ship(node); }
+  void on_timer(Node& node, PieceDue due);
 
   Access::Reply on_request(Node& node, NodeId from, const Access& access);
   void on_reply(Node& node, NodeId from, const Access& access, const Access::Reply& reply);
@@ -189,7 +200,11 @@ class Storage {
   void on_timeout(Node& node, NodeId peer, const Offer& offer);
 
   Ack on_request(Node& node, NodeId from, const Transfer& transfer);
-  void on_timeout(Node& node, NodeId peer, const Transfer& transfer);
+  static void on_timeout(Node& /*node*/, NodeId /*peer*/, const Transfer& /*transfer*/) {}
+
+  Inquiry::Reply on_request(Node& node, NodeId from, const Inquiry& inquiry) const;
+  void on_reply(Node& node, NodeId from, const Inquiry& inquiry, const Inquiry::Reply& reply);
+  void on_timeout(Node& node, NodeId peer, const Inquiry& inquiry);
 
   static Scout::Reply on_request(Node& node, NodeId from, const Scout& scout);
   void on_reply(Node& node, NodeId from, const Scout& scout, const Scout::Reply& reply);
@@ -222,14 +237,20 @@ class Storage {
     bool is_fresh = false;
   };
 
-  /// The values that a peer lacks and has yet to be sent.
+  /// The values that a peer lacks, until it says that it has them.
   struct Shipment {
     NodeId peer;
-    std::set<Key> keys{};
-    bool is_bequest = false;
+    std::uint64_t salt = 0;
+    /// Of the next round; never, while an inquiry is out.
     Time due{};
-    /// From 0 to 1, of the fastest that pieces may follow one another.
-    double pace = 1;
+    /// Each sender has an order of its own, so that several seldom send the same value.
+    std::map<std::uint64_t, Key> keys{};
+    bool is_bequest = false;
+    /// Since the peer last had one more.
+    int vain_rounds = 0;
+    bool has_timed_out = false;
+
+    std::uint64_t place_of(Key key) const { return mix(key ^ salt); }
   };
 
   void begin(Node& node, std::uint64_t number, Operation operation);
@@ -259,10 +280,12 @@ class Storage {
   void settle_next_doubt(Node& node);
   void offer_doubtful(Node& node, const LookupResult& result);
 
-  static bool fits_a_piece(const Node& node, NodeId peer, std::size_t values);
-  Shipment& shipment_for(NodeId peer);
-  void send_piece(Node& node, Shipment& shipment);
-  void ship(Node& node);
+  static bool has_limited_links(const Node& node);
+  static std::size_t values_in_piece(const Node& node, NodeId peer);
+  bool is_in_shipment(Key key) const;
+  void ship(Node& node, NodeId peer, Transfer transfer);
+  /// Gives whether the shipment goes on.
+  bool begin_round(Node& node, Shipment& shipment);
 
   std::map<Key, Copy> copies_;
   /// These count as no copies, and nobody repairs them.
@@ -271,11 +294,10 @@ class Storage {
   /// By the hash of the replicas that the overlay does know, so that keys share a walk.
   std::map<std::uint64_t, Walk> walks_;
   std::vector<Shipment> shipments_;
-  /// When the uplink may take the next piece.
+  /// When the uplink has room for another round's piece.
   Time uplink_due_{};
-  Time last_piece_{};
-  /// As in a `Shipment`, for the uplink.
-  double pace_ = 1;
+  /// Those to replicas that have had no answer yet.
+  std::uint32_t open_offers_ = 0;
   bool is_repair_due_ = false;
   bool is_settling_doubts_ = false;
 };

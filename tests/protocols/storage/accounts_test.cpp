@@ -4,6 +4,7 @@
 #include "peerlab/testing.hpp"
 #include "support/catch.hpp"
 #include "support/scenarios.hpp"
+#include "warned.hpp"
 
 using namespace peerlab;
 using namespace support;
@@ -22,12 +23,6 @@ Scenario busy_store(const Settings& settings = {}) {
       {"type": "put_get", "name": "read", "at": "60s", "count": 500, "items": 100, "put_share": 0}],
     "observers": [{"type": "storage_stats"}]})",
                   settings);
-}
-
-bool is_warned_of(const RunResult& result, const std::string& words) {
-  return std::ranges::any_of(result.warnings, [&](const std::string& warning) {
-    return warning.find(words) != std::string::npos;
-  });
 }
 
 }  // namespace

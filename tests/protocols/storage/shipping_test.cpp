@@ -1,9 +1,9 @@
-#include <algorithm>
 #include <string>
 
 #include "peerlab/testing.hpp"
 #include "support/catch.hpp"
 #include "support/scenarios.hpp"
+#include "warned.hpp"
 
 using namespace peerlab;
 using namespace support;
@@ -35,10 +35,15 @@ Scenario one_owner(const std::string& more_of_4, Settings settings) {
   return large_store(settings);
 }
 
-bool overflows(const RunResult& result) {
-  return std::ranges::any_of(result.warnings, [](const std::string& warning) {
-    return warning.find("full queues") != std::string::npos;
-  });
+/// The last second at which a value had too few copies.
+double last_shortage(const RunResult& result) {
+  const std::vector<double> copies = column(result.table("storage_stats"), "copies_min");
+  const std::vector<double> times = column(result.table("storage_stats"), "time");
+  double ms = 0;
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    if (copies[row] < 3) ms = times[row];
+  }
+  return ms / 1000;
 }
 
 void check_whole(const RunResult& result) {
@@ -57,36 +62,62 @@ TEST_CASE("a repair of more than a queue holds crowds out no message of the over
   const RunResult result = run(large_store({"protocols.overlay.type=" + overlay, "network.queue=1s",
                                             "network." + other_end + "=unlimited"}));
   check_whole(result);
-  CHECK_FALSE(overflows(result));
+  CHECK_FALSE(is_warned_of(result, "full queues"));
 }
 
-TEST_CASE("virtual nodes whose repairs overflow their link slow down until it carries them") {
+TEST_CASE("virtual nodes that share a link all repair their values") {
   const RunResult result =
       run(large_store({"network.virtual_nodes=8", "network.queue=500ms", "engine.until=40min",
                        "controls.put_get.every=400ms", "controls.put_get.items=1000",
                        "controls.mass_failure.fraction=0.4"}));
-  CHECK(overflows(result));
   check_whole(result);
 }
 
-TEST_CASE("a repair takes half of the uplink, and no longer for a peer that dies") {
+TEST_CASE("a repair nearly fills the uplink, also if a peer dies") {
   const bool does_4_die = GENERATE(false, true);
   testing::TestNetwork net(one_owner("", {"observers.storage_stats.every=5s"}));
   net.run_for(610s);
   if (does_4_die) net.simulation().remove_node(net.node_with_id(4), Departure::crash);
-  const Table stats = net.finish().table("storage_stats");
-  double whole_at = 0;
-  for (std::size_t row = 0; row < stats.rows.size(); ++row) {
-    if (stats.at(row, "copies_min").number() < 3)
-      whole_at = stats.at(row, "time").number().value_or(0);
-  }
-  // Two copies of 400 values, at 320 ms each; and some seconds to notice each crash.
-  CHECK(whole_at / 1000 - 600 == Approx(256 + 10).margin(15));
+  // Two copies of 400 values at 160 ms each, and up to a `repair` to notice the crashes.
+  CHECK(last_shortage(net.finish()) - 600 == Approx(128 + 30).margin(30));
+}
+
+TEST_CASE("a time-out that is shorter than a round trip and a piece does not stall a repair") {
+  const RunResult result =
+      run(one_owner("", {"observers.storage_stats.every=5s", "protocols.storage.value_bytes=1kB",
+                         "protocols.storage.timeout=230ms"}));
+  CHECK(last_shortage(result) - 600 < 80);
+}
+
+TEST_CASE("an offer that is too large for the time-out is warned of") {
+  // Its 400 keys take 51 ms.
+  const auto warns = [](const std::string& timeout) {
+    return is_warned_of(run(one_owner("", {"protocols.storage.value_bytes=1",
+                                           "protocols.storage.timeout=" + timeout})),
+                        "large offer");
+  };
+  CHECK(warns("130ms"));
+  CHECK_FALSE(warns("400ms"));
+}
+
+TEST_CASE("joins take no value below its replicas, and bring a newcomer each value once") {
+  // Node 0 owns nearly every key. Two nodes come as its replicas, or one as the keys' owner.
+  const auto [key, count] = GENERATE(table<std::string, int>({{"1", 2}, {"65535", 1}}));
+  CAPTURE(key);
+  const RunResult result = run(large_store(
+      {"network.size=4", "network.id_bits=16", "network.ids=[0, 10, 20, 30]", "engine.until=30min",
+       R"(network.roles=[{"name": "new", "count": 0}])",
+       R"(controls.1={"type": "sybil", "at": "10min", "role": "new", "key": )" + key +
+           R"(, "count": )" + std::to_string(count) + '}',
+       R"(observers=[{"type": "storage_stats", "every": "5s"}, {"type": "link_stats", "at": ["10min", "end"]}])"}));
+  CHECK(last_shortage(result) < 600);
+  check_whole(result);
+  CHECK(last(result.table("link_stats"), "bytes_sent") == Approx(count * 400 * 20e3).epsilon(0.2));
 }
 
 TEST_CASE("a slow peer holds up no repair to a fast one") {
   const RunResult result = run(one_owner(R"(, "downlink": "16kbit/s")", {"engine.until=760s"}));
-  // Node 3 has them all after 400 times 320 ms, and node 4 gets one in 20 s.
+  // Node 3 has them all after 400 times 260 ms, and node 4 gets one in 10 s.
   CHECK(last(result.table("storage_stats"), "copies_min") == 2);
 }
 
