@@ -45,6 +45,7 @@ void Storage::on_timer(Node& node, RepairDue due) {
     if (!node.config().overlay->owns(node.self(), key)) {
       copy.is_doubtful = copy.is_doubtful || copy.was_owned || copy.confirmed < oldest;
       copy.offered_to = 0;
+      unanswered_.erase(key);
       continue;
     }
     const bool is_inherited = !copy.was_owned || copy.is_doubtful;
@@ -55,12 +56,12 @@ void Storage::on_timer(Node& node, RepairDue due) {
     const std::uint64_t hash = hash_of(replicas);
     const std::uint64_t last_hash = std::exchange(copy.offered_to, hash);
     if (last_hash == hash && !due.is_periodic) continue;
+    if (last_hash != hash && node.config().has_limited_links) unanswered_[key] = replicas;
     // A co-owner that has gone may have been the only one to look for the key's other owners.
     const bool has_changed = last_hash != 0 && last_hash != hash && has_lost_nodes(node);
     if (has_changed && !is_inherited && has_open_line(node)) remind_overlay(node, key);
     for (const NodeId replica : replicas) offers[replica].items.push_back({key, copy.version});
   }
-  open_offers_ += static_cast<std::uint32_t>(offers.size());
   for (auto& [replica, offer] : offers) node.request(replica, std::move(offer));
   if (!is_settling_doubts_) settle_next_doubt(node);
 }
@@ -94,14 +95,19 @@ void Storage::offer_doubtful(Node& node, const LookupResult& result) {
   node.request(owner, std::move(offer));
 }
 
+bool Storage::may_be_lacking(Key key, const std::vector<NodeId>& replicas) const {
+  const auto silent = unanswered_.find(key);
+  return is_in_shipment(key) ||
+         (silent != unanswered_.end() &&
+          std::ranges::find_first_of(replicas, silent->second) != replicas.end());
+}
+
 Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
   if (node.is_lying()) return Offer::swallowed();
   if (node.is_overdue()) warn_if_large(node, offer);
   Offer::Reply reply{.value_bytes = node.config().value_size.bytes};
   Transfer more_newer{.items = {}, .value_bytes = reply.value_bytes};
   const std::size_t room = values_in_piece(node, from);
-  // On limited links, what has been offered can take long to arrive.
-  const bool may_be_wanted = open_offers_ > 0 && has_limited_links(node);
   for (const auto [key, version] : offer.items) {
     const bool is_owned = node.config().overlay->owns(node.self(), key);
     if (offer.looked_up && !is_owned && key != offer.looked_up) continue;
@@ -115,8 +121,8 @@ Offer::Reply Storage::on_request(Node& node, NodeId from, const Offer& offer) {
     }
     const std::vector<NodeId> replicas = replicas_of(node, key);
     const bool is_replicated = is_owned && held >= version &&
-                               copies_[key].offered_to == hash_of(replicas) && !may_be_wanted &&
-                               !is_in_shipment(key);
+                               copies_[key].offered_to == hash_of(replicas) &&
+                               !may_be_lacking(key, replicas);
     const bool is_spare = is_replicated && std::ranges::count(replicas, from) == 0;
     (is_spare ? reply.release : reply.keep).push_back(key);
   }
@@ -147,13 +153,21 @@ void Storage::on_reply(Node& node, NodeId from, const Offer& offer, const Offer:
     if (version_of(key) == offered->version) copies_.erase(key);
   }
   if (offer.looked_up) return settle_next_doubt(node);
-  --open_offers_;
+  for (const Item item : offer.items) {
+    const auto found = unanswered_.find(item.key);
+    if (found == unanswered_.end()) continue;
+    std::erase(found->second, from);
+    if (found->second.empty()) unanswered_.erase(found);
+  }
 }
 
-void Storage::on_timeout(Node& node, NodeId /*peer*/, const Offer& offer) {
+void Storage::on_timeout(Node& node, NodeId peer, const Offer& offer) {
   if (node.was_answered_late()) warn_if_large(node, offer);
   if (offer.looked_up) return settle_next_doubt(node);
-  --open_offers_;
+  for (const Item item : offer.items) {
+    std::vector<NodeId>& silent = unanswered_[item.key];
+    if (std::ranges::count(silent, peer) == 0) silent.push_back(peer);
+  }
   remind_overlay(node, offer.items.front().key);
 }
 

@@ -11,7 +11,7 @@
 namespace peerlab::storage {
 namespace {
 
-constexpr Time piece_time = 100ms;
+constexpr Time first_backoff = 100ms;
 /// Then the peer is probably dead. If not, it asks again when it gets the next offer.
 constexpr int most_vain_rounds = 5;
 /// Enough to take a microsecond on any link.
@@ -24,14 +24,13 @@ Time wake_after(Storage::Node& node, Time pause) {
 
 }  // namespace
 
-bool Storage::has_limited_links(const Node& node) { return node.transfer_time(megabyte) > Time{}; }
-
 std::size_t Storage::values_in_piece(const Node& node, NodeId peer) {
+  constexpr double all = std::numeric_limits<std::uint32_t>::max();
   const Time transfer = node.transfer_time(megabyte, peer);
-  if (transfer == Time{}) return std::numeric_limits<std::uint32_t>::max();
-  const auto bytes = megabyte * static_cast<std::size_t>(piece_time.count()) /
-                     static_cast<std::size_t>(transfer.count());
-  return std::max<std::size_t>(1, bytes / Transfer::bytes_of_item(node.config().value_size.bytes));
+  const auto value = static_cast<double>(Transfer::bytes_of_item(node.config().value_size.bytes));
+  const double values =
+      transfer == Time{} ? all : to_ms(node.config().piece) / to_ms(transfer) * megabyte / value;
+  return static_cast<std::size_t>(std::clamp(values, 1.0, all));
 }
 
 bool Storage::is_in_shipment(Key key) const {
@@ -42,7 +41,7 @@ bool Storage::is_in_shipment(Key key) const {
 
 void Storage::ship(Node& node, NodeId peer, Transfer transfer) {
   if (transfer.items.empty()) return;
-  if (!has_limited_links(node)) return node.request(peer, std::move(transfer));
+  if (!node.config().has_limited_links) return node.request(peer, std::move(transfer));
   auto shipment = std::ranges::find(shipments_, peer, &Shipment::peer);
   if (shipment == shipments_.end()) {
     shipment = shipments_.insert(shipment, {peer, node.random().bits(), node.now()});
@@ -124,7 +123,7 @@ void Storage::on_reply(Node& node, NodeId from, const Inquiry& inquiry,
 void Storage::on_timeout(Node& node, NodeId peer, const Inquiry& /*inquiry*/) {
   Shipment& shipment = *std::ranges::find(shipments_, peer, &Shipment::peer);
   shipment.has_timed_out = true;
-  shipment.due = wake_after(node, piece_time * (1 << shipment.vain_rounds));
+  shipment.due = wake_after(node, first_backoff * (1 << shipment.vain_rounds));
 }
 
 }  // namespace peerlab::storage

@@ -19,6 +19,9 @@ void Config::declare(Params& p) {
   p.add("repair", repair,
         "Time between an owner's checks of its replicas. A change in the overlay sets one off too")
       .above(0);
+  p.add("piece", piece,
+        "On limited links, a repair sends what they carry in this time, and at least one value, "
+        "and then waits a round trip");
   p.choice("get_from", gets_from_any_holder, {{"owner", false}, {"first_holder", true}},
            "A get seeks the owner, or ends at the first node on its way that has any version");
   p.add("cache", cache,
@@ -26,7 +29,9 @@ void Config::declare(Params& p) {
       .above(0);
 }
 
-void Config::prepare(Setup& setup) const {
+void Config::prepare(Setup& setup) {
+  has_limited_links = setup.has_limited_links();
+  if (!has_limited_links) setup.no_effect({"piece"}, "on unlimited links");
   if (cache && !gets_from_any_holder) setup.fail("cache", R"(needs "get_from": "first_holder")");
   if (gets_from_any_holder && !overlay->finds_holders()) {
     setup.fail("get_from", "the lookups of '" + overlay->name() + "' end only at the owner");

@@ -49,14 +49,16 @@ struct Config {
   std::uint32_t attempts = 4;
   Time retry = 2s;
   Time repair = 60s;
+  Time piece = 100ms;
   bool gets_from_any_holder = false;
   std::optional<Time> cache;
+  bool has_limited_links = false;
   /// Numbers the operations of all workloads, in place of the clock that clients would stamp their
   /// puts with. Only controls touch it.
   mutable std::uint64_t operations_begun = 0;
 
   void declare(Params& p);
-  void prepare(Setup& setup) const;
+  void prepare(Setup& setup);
 };
 
 /// A put or a get at the owner, which names the replicas; or at one of those.
@@ -277,10 +279,10 @@ class Storage {
   static std::uint64_t hash_of(const std::vector<NodeId>& nodes);
   static void remind_overlay(Node& node, Key key);
   void schedule_repair(Node& node);
+  bool may_be_lacking(Key key, const std::vector<NodeId>& replicas) const;
   void settle_next_doubt(Node& node);
   void offer_doubtful(Node& node, const LookupResult& result);
 
-  static bool has_limited_links(const Node& node);
   static std::size_t values_in_piece(const Node& node, NodeId peer);
   bool is_in_shipment(Key key) const;
   void ship(Node& node, NodeId peer, Transfer transfer);
@@ -296,8 +298,8 @@ class Storage {
   std::vector<Shipment> shipments_;
   /// When the uplink has room for another round's piece.
   Time uplink_due_{};
-  /// Those to replicas that have had no answer yet.
-  std::uint32_t open_offers_ = 0;
+  /// The replicas whose offer of a key has timed out, or on limited links has no answer yet.
+  std::map<Key, std::vector<NodeId>> unanswered_;
   bool is_repair_due_ = false;
   bool is_settling_doubts_ = false;
 };

@@ -115,6 +115,37 @@ TEST_CASE("joins take no value below its replicas, and bring a newcomer each val
   CHECK(last(result.table("link_stats"), "bytes_sent") == Approx(count * 400 * 20e3).epsilon(0.2));
 }
 
+TEST_CASE("a spare copy is kept until the new replicas have answered, and no longer") {
+  const std::string rate = GENERATE("1Mbit/s", "unlimited");
+  CAPTURE(rate);
+  const RunResult result = run(large_store(
+      {"network.size=4", "network.id_bits=16", "network.ids=[0, 10, 20, 30]", "engine.until=30min",
+       "network.uplink=" + rate, "network.downlink=" + rate, "observers.storage_stats.every=5s",
+       R"(network.roles=[{"name": "new", "count": 0}])",
+       R"(controls=[{"type": "put_get", "every": "1s", "until": "400s", "put_share": 1},
+                    {"type": "sybil", "at": "10min", "role": "new", "key": 1, "count": 2},
+                    {"type": "misbehave", "roles": ["new"], "how": "ignore", "kinds": ["offer"],
+                     "until": "20min"}])"}));
+  CHECK(last_shortage(result) < 600);
+  check_whole(result);
+}
+
+TEST_CASE("spare copies go although their holders always ask during the owner's routine offers") {
+  check_whole(run(large_store({"protocols.storage.repair=1s", "protocols.storage.value_bytes=1kB",
+                               "transport.latency=100ms",
+                               R"(controls.1={"type": "resize", "at": "7min", "add": 20})"})));
+}
+
+TEST_CASE("a piece to one peer takes its transfer and a round trip") {
+  const auto whole_at = [](const std::string& piece) {
+    return last_shortage(
+        run(one_owner("", {"protocols.storage.piece=" + piece, "transport.latency=500ms",
+                           "engine.until=20min", "observers.storage_stats.every=5s"})));
+  };
+  // With three values in a piece, 400 need a third of the round trips of 1 s.
+  CHECK(whole_at("0") - whole_at("500ms") == Approx(400 - 400 / 3.0).margin(10));
+}
+
 TEST_CASE("a slow peer holds up no repair to a fast one") {
   const RunResult result = run(one_owner(R"(, "downlink": "16kbit/s")", {"engine.until=760s"}));
   // Node 3 has them all after 400 times 260 ms, and node 4 gets one in 10 s.
