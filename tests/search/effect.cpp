@@ -184,6 +184,21 @@ Value with_other_amounts(const Setting& setting, Value scenario, Generator& gene
   return scenario;
 }
 
+/// A view of one peer gives the protocol above it next to no second neighbour to ask. That makes
+/// none of its settings idle either.
+Value with_default_counts_below(const Setting& setting, Value scenario) {
+  for (const Setting& other : settings_of(scenario)) {
+    if (other.list != "protocols" || other.component == setting.component || other.is_for_role ||
+        other.param->type.kind != ParamType::Kind::integer) {
+      continue;
+    }
+    Value usual = scenario;
+    other.component_in(usual).erase(other.param->name);
+    if (warnings_of(usual) == 0) scenario = std::move(usual);
+  }
+  return scenario;
+}
+
 /// The share of runs that the parameter changes, whatever its component's other settings and the
 /// rest of the scenario are. 0 if it changes none; nothing if it can seldom be tried at all.
 std::optional<double> measure_reach(Setting setting, Generator generator) {
@@ -237,6 +252,8 @@ void check_setting(const Setting& setting, const Value& scenario, Generator& gen
       // More than once, as one amount may bound another: `k` cannot fall until `quorum` has.
       for (int pass = 0; same >= 20 && tries % 2 == 0 && pass < 3; ++pass)
         tried = with_other_amounts(setting, tried, generator);
+      if (same >= enough_runs / 2 && setting.list == "protocols")
+        tried = with_default_counts_below(setting, tried);
       const Evidence evidence = try_value(setting, tried, generator, changed);
       if (evidence == Evidence::changed) return false;
       if (evidence == Evidence::same && same++ == 0) example = std::move(changed);
