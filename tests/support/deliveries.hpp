@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <string>
 
 #include "support/catch.hpp"
@@ -31,11 +30,7 @@ class Deliveries {
     }
     return sum;
   }
-  bool warns(const char* words) const {
-    return std::ranges::any_of(result.warnings, [words](const std::string& warning) {
-      return warning.find(words) != std::string::npos;
-    });
-  }
+  bool warns(const char* words) const { return support::is_warned_of(result, words); }
 
   static constexpr const char* base = R"({
     "engine": {"type": "event", "until": "30s"},

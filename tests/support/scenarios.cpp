@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
@@ -34,6 +35,12 @@ Scenario shipped(const std::string& path, const Settings& settings) {
 }
 
 RunResult run(const Scenario& scenario, std::uint64_t seed) { return Run(scenario, seed).finish(); }
+
+bool is_warned_of(const peerlab::RunResult& result, std::string_view words) {
+  return std::ranges::any_of(result.warnings, [words](const std::string& warning) {
+    return warning.find(words) != std::string::npos;
+  });
+}
 
 std::string refusal(std::string_view json, const Settings& settings) {
   try {

@@ -18,6 +18,7 @@ peerlab::Scenario scenario(std::string_view json, const Settings& settings = {})
 /// A file under scenarios/.
 peerlab::Scenario shipped(const std::string& path, const Settings& settings = {});
 peerlab::RunResult run(const peerlab::Scenario& scenario, std::uint64_t seed = 1);
+bool is_warned_of(const peerlab::RunResult& result, std::string_view words);
 /// The message with which the scenario is refused, or "".
 std::string refusal(std::string_view json, const Settings& settings = {});
 

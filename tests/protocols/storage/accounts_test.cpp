@@ -1,10 +1,8 @@
-#include <algorithm>
 #include <string>
 
 #include "peerlab/testing.hpp"
 #include "support/catch.hpp"
 #include "support/scenarios.hpp"
-#include "warned.hpp"
 
 using namespace peerlab;
 using namespace support;

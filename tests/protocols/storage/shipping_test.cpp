@@ -3,7 +3,6 @@
 #include "peerlab/testing.hpp"
 #include "support/catch.hpp"
 #include "support/scenarios.hpp"
-#include "warned.hpp"
 
 using namespace peerlab;
 using namespace support;

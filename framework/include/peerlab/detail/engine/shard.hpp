@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <set>
 #include <string_view>
 #include <utility>
@@ -15,7 +14,6 @@
 #include "peerlab/detail/engine/event_queue.hpp"
 #include "peerlab/note.hpp"
 #include "peerlab/random.hpp"
-#include "peerlab/role.hpp"
 
 namespace peerlab::detail {
 
