@@ -1,5 +1,8 @@
 #include "peerlab/detail/engine/shard.hpp"
 
+#include <mutex>
+#include <string>
+
 namespace peerlab::detail {
 namespace {
 
@@ -20,6 +23,14 @@ namespace {
 #endif
 
 }  // namespace
+
+std::string_view lasting(std::string_view text) {
+  static std::mutex mutex;
+  static std::set<std::string, std::less<>> texts;
+  const std::scoped_lock lock(mutex);
+  const auto known = texts.find(text);
+  return known != texts.end() ? *known : *texts.emplace(text).first;
+}
 
 std::uint64_t Shard::hash_of_recent(std::size_t count) const {
 #if defined(__x86_64__)

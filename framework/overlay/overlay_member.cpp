@@ -220,7 +220,7 @@ void OverlayMember::fail(Shard& shard, Lookup lookup, std::string_view cause,
   if (cause == "hop_limit") ++ledger_->page(shard).counts[host.index].at_hop_limit;
   if (is_last_attempt(open->source, open->attempt)) {
     lookup.owner = {};
-    end(shard, std::move(lookup), Outcome::failed, cause, purpose);
+    end(shard, std::move(lookup), Outcome::failed, lasting(cause), purpose);
     return;
   }
   ++open->attempt;

@@ -66,8 +66,7 @@ class NodeBase : public detail::NodeCore {
   void lift_deadline(const Lookup& lookup) const;
   /// At the source: the answer is here. A second answer is ignored.
   void finish(Lookup lookup) const;
-  /// At the source: this attempt has failed, and the framework retries or gives up. `cause` must
-  /// be a string literal.
+  /// At the source: this attempt has failed, and the framework retries or gives up.
   void fail(Lookup lookup, std::string_view cause) const;
 
  protected:

@@ -1,4 +1,8 @@
 // What a figure would hide is said.
+#include <string>
+
+#include "peerlab/observer.hpp"
+#include "peerlab/protocol.hpp"
 #include "support/catch.hpp"
 #include "support/scenarios.hpp"
 
@@ -12,6 +16,28 @@ const char* const quiet_ring = R"({
   "transport": {"type": "constant"}, "protocols": [{"type": "chord"}],
   "controls": [{"type": "lookups", "count": 200}],
   "observers": [{"type": "lookup_stats"}, {"type": "lookup_log"}]})";
+
+/// Overwrites each text as soon as the framework has seen it.
+struct Scribbler {
+  using Node = Context<NoConfig>;
+  static void on_lookup(Node& node, Lookup lookup) {
+    std::string text = "a text made at run time";
+    node.warn(text);
+    node.note(text);
+    node.want_peers(text, 2, 1);
+    node.fail(std::move(lookup), text);
+    text.assign(text.size(), '?');
+  }
+};
+PEERLAB_PROTOCOL(Scribbler, "test_scribbler", "For tests");
+
+struct LastNote : Observer {
+  std::string what;
+  std::vector<Column> columns() const override { return {Column::detail("what")}; }
+  void on_note(const Note& note, Rows& /*rows*/) override { what = note.what; }
+  void report(const SimulationView& /*simulation*/, Rows& rows) override { rows.add({what}); }
+};
+PEERLAB_OBSERVER(LastNote, "test_last_note", "For tests");
 
 std::string warnings_before(const Scenario& scenario) {
   std::string all;
@@ -38,6 +64,15 @@ TEST_CASE("pending lookups and limits that are reached get a warning") {
   CHECK_THAT(warnings_of({R"(protocols.0={"type": "gnutella", "ttl": 2, "retries": 0})"}),
              says("reached `ttl`"));
   CHECK_THAT(warnings_of({"transport.loss=0.5"}), says("`resends` stops at 20"));
+}
+
+TEST_CASE("a plugin's warnings, causes and notes need not be literals") {
+  const RunResult result = run(
+      scenario(quiet_ring, {"protocols.0.type=test_scribbler", "observers.0.type=test_last_note"}));
+  CHECK(is_warned_of(result, "'test_scribbler': a text made at run time"));
+  CHECK(is_warned_of(result, "whose `a text made at run time` is 2"));
+  CHECK(result.table("lookup_log").at(0, "cause").text() == "a text made at run time");
+  CHECK(result.table("test_last_note").at(0, "what").text() == "a text made at run time");
 }
 
 TEST_CASE("settings without an effect get a warning") {

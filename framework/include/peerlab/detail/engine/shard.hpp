@@ -78,6 +78,9 @@ struct PeerWish {
   auto operator<=>(const PeerWish&) const = default;
 };
 
+/// A copy that lasts as long as the process. Equal texts share one.
+std::string_view lasting(std::string_view text);
+
 /// All that one thread changes while handlers run, apart from the state of its own nodes.
 struct alignas(64) Shard {
   explicit Shard(TieOrder ties) : queue(ties) {}
