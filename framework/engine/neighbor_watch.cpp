@@ -1,5 +1,7 @@
 #include "peerlab/detail/engine/neighbor_watch.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "peerlab/bulk/seen_set.hpp"
@@ -32,11 +34,31 @@ std::vector<NodeId> only_in(std::span<const NodeId> list, std::span<const NodeId
   return rest;
 }
 
+/// Or is that one.
+bool builds_on(const HostBase& upper, const HostBase& lower) {
+  std::vector<const HostBase*> reached{&upper};
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    for (const HostBase* used : reached[next]->uses) {
+      if (std::ranges::count(reached, used) == 0) reached.push_back(used);
+    }
+  }
+  return std::ranges::count(reached, &lower) > 0;
+}
+
 }  // namespace
 
 void NodeCore::report_failure(Uses<Links> links, NodeId neighbor) const {
-  if (const auto* watch = static_cast<const HostBase&>(*links).member<NeighborWatch>()) {
-    watch->report_failure(shard_, self_, neighbor);
+  const auto& below = static_cast<const HostBase&>(*links);
+  const auto* watch = below.member<NeighborWatch>();
+  if (watch == nullptr || !watch->report_failure(shard_, self_, neighbor)) return;
+  for (const HostBase* other : host_.world->hosts) {
+    if (!builds_on(*other, below) || builds_on(*other, host_) || builds_on(host_, *other)) {
+      continue;
+    }
+    warn(
+        fmt::format("its reports of failed neighbours to '{}' also change the results of '{}'. To "
+                    "compare them, give each its own protocol below",
+                    below.label, other->label));
   }
 }
 
@@ -78,9 +100,10 @@ void NeighborWatch::on_stir(NodeId node) {
   signal(shard, node, shard.now, Step::compare, 0, Purpose::upkeep);
 }
 
-void NeighborWatch::report_failure(Shard& shard, NodeId node, NodeId neighbor) const {
-  if (!abilities_.hears_failures) return;
+bool NeighborWatch::report_failure(Shard& shard, NodeId node, NodeId neighbor) const {
+  if (!abilities_.hears_failures) return false;
   signal(shard, node, shard.now, Step::failure, neighbor.bits(), Purpose::upkeep);
+  return true;
 }
 
 void NeighborWatch::handle(Shard& shard, const Event& signal) {

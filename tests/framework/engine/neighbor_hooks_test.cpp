@@ -115,6 +115,28 @@ TEST_CASE("a reported neighbour is dropped below, and then goes down above") {
   CHECK(mirrors[node].peers.contains(peer) == (type == "links"));
 }
 
+TEST_CASE("reports that change another protocol's neighbours are warned of") {
+  const auto is_warned_of = [](const std::string& change) {
+    const Scenario scenario = support::scenario(R"({
+      "engine": {"type": "event", "until": "10s"},
+      "network": {"size": 30},
+      "protocols": [{"type": "hyparview", "name": "view"}, {"type": "hyparview", "name": "own"},
+                    {"type": "floodsub", "name": "acked", "links": "view", "acknowledge": true},
+                    {"type": "floodsub", "name": "plain", "links": "view"}],
+      "controls": [{"type": "mass_failure", "fraction": 0.3, "at": "1s"},
+                   {"type": "publish", "at": "1.1s"}],
+      "observers": [{"type": "delivery_stats"}]})",
+                                                {change});
+    return support::is_warned_of(
+        support::run(scenario),
+        "'acked': its reports of failed neighbours to 'view' also change the results of 'plain'");
+  };
+  CHECK(is_warned_of("protocols.plain.links=view"));
+  CHECK_FALSE(is_warned_of("protocols.plain.links=own"));
+  CHECK_FALSE(is_warned_of("protocols.acked.acknowledge=false"));
+  CHECK_FALSE(is_warned_of("protocols.view.type=full_view"));
+}
+
 TEST_CASE("a neighbour hook that cannot be called is warned of") {
   Scenario scenario = testing::scenario_of(R"({"type": "test_deaf_mirror"})", 2);
   CHECK(support::run(scenario).warnings.at(0).find("never called") != std::string::npos);

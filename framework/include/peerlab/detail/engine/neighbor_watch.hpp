@@ -35,7 +35,8 @@ class NeighborWatch : public Member {
   std::vector<std::string_view> hooks() const final;
 
   void on_presence(NodeId node);
-  void report_failure(Shard& shard, NodeId node, NodeId neighbor) const;
+  /// Gives whether the protocol hears of failures.
+  bool report_failure(Shard& shard, NodeId node, NodeId neighbor) const;
 
  private:
   enum Step : std::uint8_t { compare, failure };
