@@ -80,6 +80,20 @@ bool idles_another(const Setting& setting, const Value& scenario) {
   });
 }
 
+/// A choice may be refused without one of its neighbours, as `"how": "delay"` is.
+Value with_what_it_needs(const Setting& setting, Value scenario, Generator& generator) {
+  if (setting.param->type.kind != ParamType::Kind::choice || warnings_of(scenario)) return scenario;
+  for (const Param& param : setting.type->params.all()) {
+    if (setting.component_in(scenario).find(param.name) != nullptr) continue;
+    const std::optional<Value> drawn = generator.draw(param, *setting.type, scenario);
+    if (!drawn) continue;
+    Value whole = scenario;
+    setting.component_in(whole).set(param.name, *drawn);
+    if (warnings_of(whole) == 0) return whole;
+  }
+  return scenario;
+}
+
 /// Whether another value that gets no warning changes this run.
 Evidence try_value(const Setting& setting, const Value& scenario, Generator& generator,
                    Value& changed) {
@@ -101,6 +115,7 @@ Evidence try_value(const Setting& setting, const Value& scenario, Generator& gen
     }
   }
   owner->set(setting.param->name, *value);
+  other = with_what_it_needs(setting, std::move(other), generator);
   if (warnings_of(other) != 0) {
     return idles_another(setting, other) ? Evidence::changed : Evidence::none;
   }

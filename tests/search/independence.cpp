@@ -65,7 +65,8 @@ void check_independence(const Value& scenario) {
   Value watched = scenario;
   for (int tries = 0; tries < 8; ++tries) generator.add_observer(watched);
   const RunResult plain = run_trial(scenario).result;
-  const RunResult usual = run_trial(watched).result;
+  const Trial trial = run_trial(watched);
+  const RunResult& usual = trial.result;
   require_same(scenario, plain, watched, usual, "adding the observers");
 
   Value fewer = watched;
@@ -76,7 +77,10 @@ void check_independence(const Value& scenario) {
 
   Value more = watched;
   if (generator.add_protocol(more) && !last_interferes(more)) {
-    require_same(watched, usual, more, run_trial(more).result, "the last protocol");
+    const Trial wider = run_trial(more);
+    // A peer sampler is meant to act on what the protocol above reports.
+    if (wider.failure_reports == trial.failure_reports)
+      require_same(watched, usual, more, wider.result, "the last protocol");
   }
 
   // Nodes are dealt to threads 64 at a time.
