@@ -213,6 +213,16 @@ std::vector<std::string> HostBase::warnings() const {
   return warnings;
 }
 
+bool HostBase::builds_on(const HostBase& lower) const {
+  std::vector<const HostBase*> reached{this};
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    for (const HostBase* used : reached[next]->uses) {
+      if (std::ranges::count(reached, used) == 0) reached.push_back(used);
+    }
+  }
+  return std::ranges::count(reached, &lower) > 0;
+}
+
 std::uint64_t HostBase::received(NodeId node) const {
   return node.index() < received_by_slot.size() ? received_by_slot[node.index()] : 0;
 }

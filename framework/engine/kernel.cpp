@@ -182,8 +182,16 @@ void Kernel::gather_warnings() {
     for (const auto& [wish, outcome] : shard->wishes)
       wishes[wish] = std::max(wishes[wish], outcome);
   }
+  // A text with a key in it would bury every other warning.
+  constexpr std::size_t most = 5;
+  std::array<std::size_t, max_protocols> counts{};
   for (const auto& [protocol, message] : said) {
-    warn(fmt::format("'{}': {}", world_.hosts[protocol]->name(), message));
+    const std::string& name = world_.hosts[protocol]->name();
+    const std::size_t count = ++counts[protocol];
+    if (count <= most) warn(fmt::format("'{}': {}", name, message));
+    if (count == most + 1)
+      warn(fmt::format("'{}': it gave more than {} warnings, and the rest are left out", name,
+                       most));
   }
   for (const auto& [wish, outcome] : wishes) {
     if (outcome != PeerWish::Outcome::unmet) continue;

@@ -34,17 +34,6 @@ std::vector<NodeId> only_in(std::span<const NodeId> list, std::span<const NodeId
   return rest;
 }
 
-/// Or is that one.
-bool builds_on(const HostBase& upper, const HostBase& lower) {
-  std::vector<const HostBase*> reached{&upper};
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    for (const HostBase* used : reached[next]->uses) {
-      if (std::ranges::count(reached, used) == 0) reached.push_back(used);
-    }
-  }
-  return std::ranges::count(reached, &lower) > 0;
-}
-
 }  // namespace
 
 void NodeCore::report_failure(Uses<Links> links, NodeId neighbor) const {
@@ -52,9 +41,7 @@ void NodeCore::report_failure(Uses<Links> links, NodeId neighbor) const {
   const auto* watch = below.member<NeighborWatch>();
   if (watch == nullptr || !watch->report_failure(shard_, self_, neighbor)) return;
   for (const HostBase* other : host_.world->hosts) {
-    if (!builds_on(*other, below) || builds_on(*other, host_) || builds_on(host_, *other)) {
-      continue;
-    }
+    if (!other->builds_on(below) || !other->stands_beside(host_)) continue;
     warn(
         fmt::format("its reports of failed neighbours to '{}' also change the results of '{}'. To "
                     "compare them, give each its own protocol below",

@@ -29,18 +29,13 @@ std::optional<Time> NodeCore::last_congestion() const {
   return host_.gate != nullptr ? host_.gate->last_congestion(self_) : std::nullopt;
 }
 
-void NodeCore::warn(std::string_view message) const {
-  if (!shard_.warnings.contains({host_.index, message}))
-    shard_.warnings.emplace(host_.index, lasting(message));
-}
-
 void NodeCore::want_peers(std::string_view parameter, std::size_t wanted,
                           std::size_t available) const {
   using enum PeerWish::Outcome;
   const bool means_all = wanted >= host_.network->size();
   auto wish = shard_.wishes.find({host_.index, wanted, parameter});
   if (wish == shard_.wishes.end())
-    wish = shard_.wishes.try_emplace({host_.index, wanted, lasting(parameter)}).first;
+    wish = shard_.wishes.try_emplace({host_.index, wanted, shard_.keep(parameter)}).first;
   PeerWish::Outcome& outcome = wish->second;
   outcome = std::max(outcome, available >= wanted ? met : means_all ? all : unmet);
 }

@@ -24,12 +24,12 @@ namespace {
 
 }  // namespace
 
-std::string_view lasting(std::string_view text) {
+std::string_view Shard::keep(std::string_view text) {
+  if (const auto known = kept_texts.find(text); known != kept_texts.end()) return *known;
   static std::mutex mutex;
-  static std::set<std::string, std::less<>> texts;
+  static std::set<std::string> texts;
   const std::scoped_lock lock(mutex);
-  const auto known = texts.find(text);
-  return known != texts.end() ? *known : *texts.emplace(text).first;
+  return *kept_texts.insert(*texts.emplace(text).first).first;
 }
 
 std::uint64_t Shard::hash_of_recent(std::size_t count) const {

@@ -16,6 +16,15 @@ LookupLedger::LookupLedger(const World& world)
   pages_[0].pending.resize(world.network->roles().size() * max_protocols);
 }
 
+std::vector<const HostBase*> LookupLedger::clients(std::size_t overlay) const {
+  std::vector<const HostBase*> found;
+  for (const HostBase* host : world_.hosts) {
+    const auto names_it = [&](const Page& page) { return page.clients[overlay][host->index]; };
+    if (std::ranges::any_of(pages_, names_it)) found.push_back(host);
+  }
+  return found;
+}
+
 std::size_t LookupLedger::count(std::size_t overlay, std::size_t LookupCounts::* what) const {
   std::size_t sum = 0;
   for (const Page& page : pages_) sum += page.counts[overlay].*what;

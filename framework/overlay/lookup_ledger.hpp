@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -20,12 +21,15 @@ class LookupLedger final : public Family {
     std::array<LookupCounts, max_protocols> counts{};
     /// By overlay and role. They too mean something only when summed.
     std::vector<std::size_t> pending{};
+    /// By overlay: the protocols that have looked up a key in it.
+    std::array<std::bitset<max_protocols>, max_protocols> clients{};
   };
 
   explicit LookupLedger(const World& world);
 
   Page& page(const Shard& shard) { return pages_[shard.index]; }
   std::size_t count(std::size_t overlay, std::size_t LookupCounts::* what) const;
+  std::vector<const HostBase*> clients(std::size_t overlay) const;
   std::size_t& pending(const Shard& shard, std::size_t overlay, underlay::RoleId role) {
     return page(shard).pending[role * max_protocols + overlay];
   }

@@ -94,6 +94,14 @@ std::vector<std::string> OverlayMember::warnings() const {
                        "' reached `lookup_timeout`, so the measures may leave out the slowest, and "
                        "a delay includes that wait before each retry");
   }
+  const std::vector<const HostBase*> clients = ledger_->clients(host.index);
+  for (const HostBase* client : clients) {
+    if (client == clients[0] || !client->stands_beside(*clients[0])) continue;
+    warnings.push_back(
+        "'" + clients[0]->label + "' and '" + client->label + "' both look up keys in '" +
+        host.label +
+        "', so each can mend its tables for the other. To compare them, give each its own overlay");
+  }
   return warnings;
 }
 
@@ -146,6 +154,8 @@ void OverlayMember::open(Shard& shard, OpenLookup lookup, Purpose purpose) const
     ++counts.begun;
     if (shard.now >= host.world->warmup) ++counts.begun_after_warmup;
     ++ledger_->pending(shard, host.index, lookup.role);
+  } else {
+    ledger_->page(shard).clients[host.index].set(lookup.client);
   }
   signal(shard, lookup.source, shard.now, Step::attempt, ledger_->page(shard).open.open(lookup),
          purpose);
@@ -220,7 +230,7 @@ void OverlayMember::fail(Shard& shard, Lookup lookup, std::string_view cause,
   if (cause == "hop_limit") ++ledger_->page(shard).counts[host.index].at_hop_limit;
   if (is_last_attempt(open->source, open->attempt)) {
     lookup.owner = {};
-    end(shard, std::move(lookup), Outcome::failed, lasting(cause), purpose);
+    end(shard, std::move(lookup), Outcome::failed, shard.keep(cause), purpose);
     return;
   }
   ++open->attempt;

@@ -207,6 +207,9 @@ Value with_default_counts_below(const Setting& setting, Value scenario) {
         other.param->type.kind != ParamType::Kind::integer) {
       continue;
     }
+    // That switches something off, which may well leave a setting idle.
+    const Value* count = other.component_in(scenario).find(other.param->name);
+    if (count == nullptr || count->text == "0") continue;
     Value usual = scenario;
     other.component_in(usual).erase(other.param->name);
     if (warnings_of(usual) == 0) scenario = std::move(usual);

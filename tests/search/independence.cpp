@@ -58,6 +58,14 @@ bool last_interferes(const Value& scenario) {
          std::ranges::any_of(assembly->protocols.back().host->uses, sends);
 }
 
+/// A peer sampler is meant to act on the failures that a protocol above it reports.
+bool last_reports(const Value& scenario, const Trial& without, const Trial& with) {
+  const auto assembly = detail::assemble(scenario_of(scenario), false);
+  return std::ranges::any_of(assembly->protocols.back().host->uses, [&](const Protocol* used) {
+    return without.failure_reports.count(used->name()) != with.failure_reports.count(used->name());
+  });
+}
+
 }  // namespace
 
 void check_independence(const Value& scenario) {
@@ -78,8 +86,7 @@ void check_independence(const Value& scenario) {
   Value more = watched;
   if (generator.add_protocol(more) && !last_interferes(more)) {
     const Trial wider = run_trial(more);
-    // A peer sampler is meant to act on what the protocol above reports.
-    if (wider.failure_reports == trial.failure_reports)
+    if (!last_reports(more, trial, wider))
       require_same(watched, usual, more, wider.result, "the last protocol");
   }
 

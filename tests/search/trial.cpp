@@ -121,7 +121,8 @@ Trial run_trial(const Value& scenario, std::uint64_t most_events) {
   std::uint64_t work = 0;
   RunOptions options;
   options.trace = [&](const SimulationView& simulation, const TraceEvent& event) {
-    if (event.action == "neighbors" && event.kind == "failure") ++trial.failure_reports;
+    if (event.action == "neighbors" && event.kind == "failure")
+      trial.failure_reports.emplace(event.protocol);
     trial.most_nodes = std::max(trial.most_nodes, simulation.network().size());
     if (++work > most_events) throw GivenUp{};
   };

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -50,8 +51,8 @@ struct Trial {
   std::uint64_t digest = 0;
   std::size_t machines = 0;
   std::size_t most_nodes = 0;
-  /// Of a silent neighbour, to the protocol below.
-  std::size_t failure_reports = 0;
+  /// Of a silent neighbour, each as the name of the protocol that got it.
+  std::multiset<std::string> failure_reports;
   bool was_stopped = false;
   /// The share of all links that lead to the lower half of the nodes, for each protocol.
   std::vector<double> lower_half_shares;

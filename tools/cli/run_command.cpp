@@ -145,9 +145,10 @@ class Sweep {
   void collect(const results::Record& record, std::string_view bytes) {
     const sweep::Plan& plan = folder_.plan;
     for (const std::string& warning : record.warnings) {
-      if (warnings_.size() < most_messages && warnings_.insert(warning).second) {
-        say("warning", fmt::format("{} ({})", warning, plan.name_run(record.run)));
-      }
+      if (warnings_.size() > most_messages || !warnings_.insert(warning).second) continue;
+      say("warning", warnings_.size() > most_messages
+                         ? "there are more; manifest.json will list them all"
+                         : fmt::format("{} ({})", warning, plan.name_run(record.run)));
     }
     if (record.error.empty()) return journal_->append(record, bytes);
     failures_[record.run] = record.error;

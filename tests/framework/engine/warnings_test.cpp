@@ -19,11 +19,16 @@ const char* const quiet_ring = R"({
 
 /// Overwrites each text as soon as the framework has seen it.
 struct Scribbler {
-  using Node = Context<NoConfig>;
+  struct Config {
+    bool is_wordy = false;
+    void declare(Params& p) { p.add("wordy", is_wordy, "Warn of each key"); }
+  };
+  using Node = Context<Config>;
   static void on_lookup(Node& node, Lookup lookup) {
     std::string text = "a text made at run time";
     node.warn(text);
-    node.note(text);
+    node.note(text.c_str());
+    if (node.config().is_wordy) node.warn("key " + std::to_string(lookup.key));
     node.want_peers(text, 2, 1);
     node.fail(std::move(lookup), text);
     text.assign(text.size(), '?');
@@ -73,6 +78,13 @@ TEST_CASE("a plugin's warnings, causes and notes need not be literals") {
   CHECK(is_warned_of(result, "whose `a text made at run time` is 2"));
   CHECK(result.table("lookup_log").at(0, "cause").text() == "a text made at run time");
   CHECK(result.table("test_last_note").at(0, "what").text() == "a text made at run time");
+}
+
+TEST_CASE("a plugin's warnings cannot crowd out the others") {
+  const RunResult result =
+      run(scenario(quiet_ring, {R"(protocols.0={"type": "test_scribbler", "wordy": true})"}));
+  CHECK(result.warnings.size() < 10);
+  CHECK(is_warned_of(result, "'test_scribbler': it gave more than 5 warnings"));
 }
 
 TEST_CASE("settings without an effect get a warning") {

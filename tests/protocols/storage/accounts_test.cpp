@@ -88,3 +88,16 @@ TEST_CASE("CAN keeps more replicas than a node has neighbours") {
   CHECK(last(stats, "copies_min") == 10);
   CHECK(last(stats, "copies_mean") == 10);
 }
+
+TEST_CASE("two stores over one overlay are warned of") {
+  const auto is_warned_of_over = [](const std::string& overlay) {
+    const std::string protocols = R"(protocols=[
+      {"type": "chord"}, {"type": "kademlia"}, {"type": "storage", "name": "a", "overlay": "chord"},
+      {"type": "storage", "name": "b", "overlay": ")" +
+                                  overlay + R"("}])";
+    return is_warned_of(run(busy_store({protocols, "engine.until=2min"})),
+                        "'a' and 'b' both look up keys in 'chord'");
+  };
+  CHECK(is_warned_of_over("chord"));
+  CHECK_FALSE(is_warned_of_over("kademlia"));
+}

@@ -212,3 +212,15 @@ TEST_CASE("a trace keeps the chosen nodes and times") {
   REQUIRE_FALSE(wanted.empty());
   CHECK(bench.rows("some.csv") == wanted);
 }
+
+TEST_CASE("warnings that the terminal leaves out are mentioned") {
+  const Bench bench;
+  const auto errors_for = [&](int count) {
+    std::string names = "protocols.0.name=ring0";
+    for (int i = 1; i < count; ++i) names += ",ring" + std::to_string(i);
+    const Words words{"--vary", names, "--set", "engine.until=210ms", "--force"};
+    return expect(0, bench.run("out", words)).err;
+  };
+  CHECK_THAT(errors_for(3), says("'ring2' were pending") && !says("there are more"));
+  CHECK_THAT(errors_for(25), says("there are more; manifest.json"));
+}

@@ -155,6 +155,12 @@ class HostBase : public Protocol {
   const Passage* pass_gate(Shard& shard, const Event& event) const;
   void foresee_gated(const Event& event) const;
 
+  /// Whether it is that protocol, or uses it, if only through others.
+  bool builds_on(const HostBase& lower) const;
+  bool stands_beside(const HostBase& other) const {
+    return !builds_on(other) && !other.builds_on(*this);
+  }
+
   Member& member_for(const Event& signal) const {
     return *members[signal.kind() / Member::max_steps];
   }

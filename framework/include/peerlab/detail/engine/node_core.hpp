@@ -1,11 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <string>
 #include <string_view>
 
 #include "peerlab/detail/engine/host_base.hpp"
@@ -142,16 +140,10 @@ class NodeCore {
   void set_purpose(Purpose purpose) { purpose_ = purpose; }
   Purpose purpose() const { return purpose_; }
 
-  /// Tells the observers of something that happened here. `what` must outlast the run, as a literal
-  /// does.
+  /// Tells the observers of something that happened here.
   void note(std::string_view what, Key key = 0, double value = 0, std::uint64_t tag = 0) const {
     shard_.notes.push_back(
-        {&host_, self_, now(), what, key, value, tag, host_.network->role_id(self_)});
-  }
-  /// Keeps a copy of `what`, which is slower.
-  void note(const std::same_as<std::string> auto& what, Key key = 0, double value = 0,
-            std::uint64_t tag = 0) const {
-    note(lasting(what), key, value, tag);
+        {&host_, self_, now(), shard_.keep(what), key, value, tag, host_.network->role_id(self_)});
   }
 
   /// A line in `peerlab trace`, and nothing otherwise: `log("asked {} for", peer, key)`.
@@ -167,8 +159,10 @@ class NodeCore {
   /// would number.
   std::uint64_t unique_id() const { return host_.next_unique_id(self_); }
 
-  /// Tells the user, once a run, such as of a limit that was reached.
-  void warn(std::string_view message) const;
+  /// Tells the user, once a run for each text, such as of a limit that was reached.
+  void warn(std::string_view message) const {
+    shard_.warnings.emplace(host_.index, shard_.keep(message));
+  }
   /// For a `parameter` that says how many peers to choose: the run warns if no node ever had that
   /// many. The network's size or more is taken to mean all.
   void want_peers(std::string_view parameter, std::size_t wanted, std::size_t available) const;

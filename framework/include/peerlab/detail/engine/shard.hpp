@@ -78,9 +78,6 @@ struct PeerWish {
   auto operator<=>(const PeerWish&) const = default;
 };
 
-/// A copy that lasts as long as the process. Equal texts share one.
-std::string_view lasting(std::string_view text);
-
 /// All that one thread changes while handlers run, apart from the state of its own nodes.
 struct alignas(64) Shard {
   explicit Shard(TieOrder ties) : queue(ties) {}
@@ -122,6 +119,8 @@ struct alignas(64) Shard {
   std::vector<Note> notes;
   /// Those that came of a `Deed`.
   std::vector<Note> early_notes;
+  /// What `keep` has given, to spare it the lock.
+  std::set<std::string_view> kept_texts;
   /// Each with its protocol.
   std::set<std::pair<std::size_t, std::string_view>> warnings;
   std::map<PeerWish, PeerWish::Outcome> wishes;
@@ -141,6 +140,9 @@ struct alignas(64) Shard {
   std::uint64_t whole_fingerprint() const { return fingerprint + hash_of_recent(events % history); }
   /// Of the first places.
   [[gnu::pure]] std::uint64_t hash_of_recent(std::size_t count) const;
+
+  /// A copy of a handler's text that lasts as long as the process, since results outlive their run.
+  std::string_view keep(std::string_view text);
 
   /// Moves all but the first `count` notes to `early_notes`.
   void hasten_notes(std::ptrdiff_t count);
